@@ -1,0 +1,59 @@
+"""Structure that splits blocks: cliques of variables that occur together, and sign symmetry."""
+
+import heapq
+from collections.abc import Iterable, Sequence
+
+from ..core.polynomial import Monomial, Poly
+
+
+def cliques(variables: Sequence[int], groups: Iterable[Iterable[int]]) -> list[list[int]]:
+    """The maximal cliques of a chordal graph in which each group is a clique, by minimum-degree elimination."""
+    neighbours: dict[int, set[int]] = {v: set() for v in variables}
+    for group in {frozenset(group) for group in groups}:
+        if len(group) == len(variables):
+            return [list(variables)]
+        for v in group:
+            neighbours[v] |= group - {v}
+    queue = sorted((len(others), v) for v, others in neighbours.items())
+    found: list[set[int]] = []
+    member_of: dict[int, list[set[int]]] = {v: [] for v in variables}
+    while queue:
+        degree, v = heapq.heappop(queue)
+        if v not in neighbours or degree != len(neighbours[v]):
+            continue
+        others = neighbours.pop(v)
+        if not any(others <= earlier for earlier in member_of[v]):
+            found.append(others | {v})
+            for u in others:
+                member_of[u].append(found[-1])
+        for u in others:
+            neighbours[u] |= others
+            neighbours[u] -= {u, v}
+            heapq.heappush(queue, (len(neighbours[u]), u))
+    return [sorted(clique) for clique in found]
+
+
+class SignSymmetry:
+    """The sign changes of variables that fix all the given polynomials.
+
+    Two monomials need to share a block only if every such change treats them alike: if their parities differ by
+    a sum, mod 2, of the parities that occur.
+    """
+
+    def __init__(self, polynomials: Iterable[Poly]) -> None:
+        self._rows: dict[int, frozenset[int]] = {}  # by largest variable
+        for monomial in sorted({m for p in polynomials for m in p.terms}, key=len):
+            if rest := self.kind(monomial):
+                self._rows[max(rest)] = rest
+
+    def kind(self, monomial: Monomial) -> frozenset[int]:
+        odd = frozenset(v for v, e in monomial if e % 2)
+        while reducible := [v for v in odd if v in self._rows]:
+            odd ^= self._rows[max(reducible)]
+        return odd
+
+    def split(self, monomials: Iterable[Monomial]) -> list[tuple[Monomial, ...]]:
+        kinds: dict[frozenset[int], list[Monomial]] = {}
+        for monomial in monomials:
+            kinds.setdefault(self.kind(monomial), []).append(monomial)
+        return [tuple(group) for group in kinds.values()]

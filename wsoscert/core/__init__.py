@@ -1,0 +1,1 @@
+"""The ground floor: plain data, exact polynomials, errors and limits."""

@@ -1,0 +1,77 @@
+"""Approximate inverse Cholesky factors in any precision. Their users treat them as hints, never as facts."""
+
+from flint import arb, arb_mat, ctx, fmpq, fmpz, fmpz_mat
+
+Rows = list[list[arb]]
+_DIRECT_SIZE = 6
+
+
+def inverse_cholesky(matrix: arb_mat) -> tuple[arb_mat, int]:
+    """A lower triangular R for which R M R' is nearly diagonal with entries 1 and -1, and the number of -1.
+
+    Works at FLINT's current precision. Raises ZeroDivisionError at a zero pivot.
+    """
+    rows, signs = _factor(matrix.mid().tolist())
+    return arb_mat(rows), signs.count(-1)
+
+
+def _factor(M: Rows) -> tuple[Rows, list[int]]:
+    if len(M) <= _DIRECT_SIZE:
+        return _eliminate(M)
+    half = len(M) // 2
+    top, top_signs = _factor([row[:half] for row in M[:half]])
+    R = arb_mat(top)
+    C = (arb_mat([row[:half] for row in M[half:]]) * R.transpose()).mid()
+    signed = C if -1 not in top_signs else arb_mat([[c * s for c, s in zip(r, top_signs, strict=True)]
+                                                    for r in C.tolist()])
+    schur = arb_mat([row[half:] for row in M[half:]]) - signed * C.transpose()
+    bottom, bottom_signs = _factor(schur.mid().tolist())
+    corner = (-(arb_mat(bottom) * (signed * R).mid())).mid().tolist()
+    zeros = [arb(0)] * len(bottom)
+    return [row + zeros for row in top] + [a + b for a, b in zip(corner, bottom, strict=True)], top_signs + bottom_signs
+
+
+def _eliminate(M: Rows) -> tuple[Rows, list[int]]:
+    size = len(M)
+    work = [row + [arb(int(i == j)) for j in range(size)] for i, row in enumerate(M)]
+    R, signs = [], []
+    for i, row in enumerate(work):
+        pivot = row[i].mid()
+        if pivot.is_zero() or not pivot.is_finite():
+            raise ZeroDivisionError("zero pivot")
+        for below in work[i + 1 :]:
+            ratio = (below[i] / pivot).mid()
+            for j in range(i + 1, size + i + 1):
+                below[j] -= ratio * row[j]
+        scale = abs(pivot).rsqrt()
+        R.append([(entry * scale).mid() for entry in row[size:]])
+        signs.append(1 if pivot > 0 else -1)
+    return R, signs
+
+
+def exact(value: arb) -> fmpq:
+    """The midpoint of a ball."""
+    mantissa, exponent = value.mid().man_exp()
+    return mantissa * fmpq(2) ** int(exponent)
+
+
+def rounded(matrix: arb_mat, bits: int) -> fmpz_mat:
+    """The integer matrix just below 2^bits times the given one."""
+    def shifted(value: arb) -> fmpz:
+        mantissa, exponent = value.man_exp()
+        shift = int(exponent) + bits
+        return mantissa << shift if shift >= 0 else mantissa >> -shift
+
+    return fmpz_mat(matrix.nrows(), matrix.ncols(), [shifted(value) for value in matrix.mid().entries()])
+
+
+def congruence_hint(S: fmpz_mat, precision: int) -> fmpz_mat:
+    """A square integer matrix R that should make R S R' nearly diagonal, with diagonal entries of one size."""
+    size = S.nrows()
+    with ctx.workprec(precision):
+        try:
+            R, _ = inverse_cholesky(arb_mat(S))
+        except ZeroDivisionError:
+            return fmpz_mat(size, size)
+    largest = max(int(S[i, i].bit_length()) for i in range(size))
+    return rounded(R, largest // 2 + 2 * size.bit_length() + 8)

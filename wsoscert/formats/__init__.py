@@ -1,0 +1,1 @@
+"""Reading and writing: problems, certificates and exports. Nothing here searches or prints."""

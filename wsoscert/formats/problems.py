@@ -1,0 +1,27 @@
+"""Read a problem in whichever format it comes."""
+
+import re
+
+from ..core.problem import Problem
+from .files import Source
+from .problem_text import add_domain, read_problem_text
+
+_SMTLIB_START = re.compile(r"(?:[\s\ufeff]|;[^\r\n]*+)*+\(\s*(?:set-|declare-|define-|assert\b|check-sat)")
+
+
+def is_smtlib(source: Source) -> bool:
+    return source.name.lower().endswith(".smt2") or bool(_SMTLIB_START.match(source.text))
+
+
+def read_problem(source: Source, domain: Source | None = None) -> Problem:
+    if is_smtlib(source):
+        from .smtlib import read_smtlib
+
+        problem = read_smtlib(source)
+    elif re.match(r"[\s\ufeff]*\{", source.text):
+        from .poema import read_poema
+
+        problem = read_poema(source)
+    else:
+        return read_problem_text(source, domain)
+    return add_domain(problem, domain) if domain else problem

@@ -1,0 +1,83 @@
+"""The end of every search: centre on the aim, then round. Searches are generators, so that they can take turns."""
+
+from collections.abc import Generator
+from typing import TypeVar
+
+from flint import fmpq
+
+from ..cone.bases import Basis
+from ..core.polynomial import Monomial
+from .arithmetic import Float64, Stalled
+from .path import Path
+from .rounding import Solution, round_dual, round_grams
+
+Outcome = TypeVar("Outcome")
+Work = Generator[float, None, Outcome]  # before each step, yields a forecast of its seconds
+_MOST_CENTRING_STEPS = 8
+_CHEAP_STEP = 3.0  # seconds
+
+
+def step(path: Path, aim: fmpq | None) -> Work[None]:
+    """Advance, in more bits if need be. Raises Stalled if even those do not help."""
+    for attempt in range(3):
+        yield path.step_seconds()
+        try:
+            return path.advance(aim)
+        except Stalled:
+            if attempt == 2:
+                raise
+        yield from sharpen(path)
+
+
+def sharpen(path: Path) -> Work[None]:
+    yield path.step_seconds(max(path.arithmetic.bits, 128))
+    path.sharpen()
+
+
+def centre(path: Path, aim: fmpq) -> Work[None]:
+    """From a point on the aim, approach the gradient certificate. Where there is none, stay."""
+    arrival = path.point
+    try:
+        for _ in range(_MOST_CENTRING_STEPS):
+            if path.is_centred() and path.is_at(aim):
+                return
+            if path.arithmetic.bits == Float64.bits and path.step_seconds(128) > _CHEAP_STEP:
+                yield path.step_seconds()
+                path.advance(aim)
+            else:
+                yield from step(path, aim)
+    except Stalled:
+        pass
+    if not (path.is_at(aim) and path.point.dual_feasible):
+        path.resume(arrival)
+
+
+def finish(path: Path, aim: fmpq, target: dict[Monomial, fmpq], basis: str) -> Work[Solution]:
+    """Exact Gram matrices for the target, which is s - aim * e or very nearly, and a dual vector if possible."""
+    for attempt in range(3):
+        try:
+            solution = round_grams(path.operator, path.point.S, path.unit, target)
+            break
+        except Stalled:
+            if attempt == 2:
+                raise
+        yield from sharpen(path)
+        yield from step(path, aim)
+        yield from centre(path, aim)
+    if not path.point.dual_feasible:
+        return solution
+    return solution._replace(dual=round_dual(path, Basis(path.cone, path.cone.family if basis == "auto" else basis)))
+
+
+class Patience:
+    """Notices when the gap has stopped shrinking."""
+
+    def __init__(self, steps: int) -> None:
+        self._steps, self._left = steps, steps
+        self._mark: fmpq | None = None
+
+    def lasts(self, gap: fmpq) -> bool:
+        self._left -= 1
+        if self._mark is None or 10 * gap < self._mark:
+            self._mark, self._left = gap, self._steps
+        return self._left > 0

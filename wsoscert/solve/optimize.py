@@ -1,0 +1,114 @@
+"""The best c with s - c e in the cone, to a tolerance.
+
+The search does not run to the optimum and then round. As soon as it knows a ceiling for c, from a feasible point or
+from the dual, it picks the simplest rational within the tolerance of that and aims for it. The dual vector is then
+no closer to the cone's boundary, and so no longer, than the tolerance requires.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
+
+from flint import fmpq
+
+from ..core.polynomial import Monomial
+from ..core.rationals import simplest_between
+from .arithmetic import Float64, Stalled
+from .finish import Patience, Work, centre, finish, sharpen, step
+from .path import Path
+from .rounding import Solution, proved_upper, round_grams
+
+Target = Callable[[fmpq], dict[Monomial, fmpq]]  # c -> the coefficients of s - c e
+
+
+class Optimum(NamedTuple):
+    c: fmpq
+    solution: Solution
+    upper: fmpq | None = None  # proved to be at least the cone's optimum
+
+
+class Guide(Protocol):
+    def tolerance(self, value: fmpq) -> fmpq: ...
+
+    def ceiling(self, path: Path | None) -> fmpq | None:
+        """The least value known at a feasible point, after a look at the path's moments."""
+
+    def passing(self, path: Path, snapshot: Callable[[], Optimum | None], urgent: bool) -> None:
+        """Called at each step, with the means to certify what has been reached. Urgent before slow steps."""
+
+
+def maximize(path: Path, target: Target, guide: Guide, basis: str, *, has_interior: bool) -> Work[Optimum | None]:
+    """Returns None, or a bound short of the tolerance, if the path cannot be followed to its end."""
+    history, patience = [path.point], Patience(30)
+    upper, looked, settled = None, False, False
+    aim = _aim_under(guide.ceiling(None), guide)
+    try:
+        while aim is None or not path.is_at(aim):
+            gap, tolerance = path.gap(), guide.tolerance(path.lower())
+            if not patience.lasts(gap) or abs(path.point.level) > 10**15:
+                return _snapshot(path, target)
+            if not looked and (gap < path.unit / 2000 or gap < 100 * tolerance):
+                looked, aim = True, _aim_under(guide.ceiling(path), guide)
+                if path.iterations == 0 and path.point.feasible:  # a stored vector may already suffice
+                    upper = _proved_upper(path)
+                    c, ceilings = _just_below(path), [u for u in (upper, guide.ceiling(None)) if u is not None]
+                    if any(u - c <= guide.tolerance(c) for u in ceilings):
+                        return Optimum(c, (yield from finish(path, path.lower(), target(c), basis)), upper)
+            if not settled and 2 * gap <= tolerance:
+                settled, (aim, upper) = True, _final_aim(path, guide)
+                path.resume(next((p for p in reversed(history) if p.feasible and path.lower(p) <= aim), path.point))
+                patience = Patience(30)
+            guide.passing(path, lambda: _snapshot(path, target), False)
+            if path.arithmetic.bits > Float64.bits:
+                yield from step(path, aim)
+            else:
+                yield path.step_seconds()
+                try:
+                    path.advance(aim)
+                except Stalled:
+                    if not (has_interior or path.point.feasible):
+                        return None
+                    guide.passing(path, lambda: _snapshot(path, target), True)
+                    yield from sharpen(path)
+            history = [*history[-8:], path.point]
+        yield from centre(path, aim)
+        return Optimum(aim, (yield from finish(path, aim, target(aim), basis)), upper)
+    except Stalled:
+        return _snapshot(path, target)
+
+
+def _aim_under(ceiling: fmpq | None, guide: Guide, reached: fmpq | None = None) -> fmpq | None:
+    if ceiling is None:
+        return None
+    tolerance = guide.tolerance(ceiling)
+    high = ceiling - tolerance / 4
+    return simplest_between(ceiling - tolerance * fmpq(9, 10), high if reached is None else min(high, reached))
+
+
+def _final_aim(path: Path, guide: Guide) -> tuple[fmpq, fmpq | None]:
+    """The gap is within the tolerance, so there is an aim that has been passed already."""
+    reached, ceiling, upper = path.lower(), guide.ceiling(path), None
+    if ceiling is None or ceiling - reached > guide.tolerance(reached) * fmpq(2, 3):
+        upper = _proved_upper(path)
+        ceiling = reached + path.gap() if upper is None else min(upper, reached + path.gap() * fmpq(11, 10))
+    aim = _aim_under(ceiling, guide, reached)
+    assert aim is not None
+    return aim, upper
+
+
+def _proved_upper(path: Path) -> fmpq | None:
+    level = proved_upper(path.cone, path.exact_x(), path.exact_s, path.exact_e)
+    return None if level is None else path.offset + path.unit * level
+
+
+def _just_below(path: Path) -> fmpq:
+    return simplest_between(path.lower() - path.mu() / 16, path.lower())
+
+
+def _snapshot(path: Path, target: Target) -> Optimum | None:
+    if not path.point.feasible:
+        return None
+    c = _just_below(path)
+    try:
+        return Optimum(c, round_grams(path.operator, path.point.S, path.unit, target(c)))
+    except Stalled:
+        return None

@@ -1,0 +1,127 @@
+"""From an approximate point to exact data: short Gram matrices, and a small integer dual vector."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
+
+from ..check.definite import is_semidefinite
+from ..cone.barrier import pairing
+from ..cone.bases import Basis
+from ..cone.cone import Cone
+from ..core.certificate import Dual
+from ..core.polynomial import Monomial
+from ..core.rationals import log2, power_of_two
+from .arithmetic import Stalled
+from .newton import diagonal
+from .operator import Operator, Stacks, transposed
+from .path import Path
+
+
+class Solution(NamedTuple):
+    """Exact Gram matrices, each to be multiplied by `scale`, and the dual vector if one was found."""
+
+    cone: Cone
+    grams: list[fmpq_mat]
+    scale: fmpq
+    dual: Dual | None = None
+
+
+def repaired(cone: Cone, integers: Iterable[fmpz_mat], scale: fmpq, target: dict[Monomial, fmpq]) -> Solution:
+    """Gram matrices near scale * integers that expand to the target exactly. They may be indefinite."""
+    grams = [fmpq_mat(M) for M in integers]
+    if not cone.repair(grams, {term: c / scale for term, c in target.items()}):
+        raise Stalled
+    return Solution(cone, grams, scale)
+
+
+def is_valid(solution: Solution) -> bool:
+    return all(is_semidefinite(gram.numer_denom()[0]) for gram in solution.grams)
+
+
+def smallest_eigenvalue(operator: Operator, S: Stacks) -> fmpq:
+    """A lower estimate: 1 / tr(S^-1), for the worst block."""
+    arithmetic = operator.arithmetic
+    inverses = [arithmetic.cholesky(stack)[1] for stack in S]
+    return 1 / max(arithmetic.exact(trace) for R in inverses for trace in (R * R).sum(axis=(1, 2)))
+
+
+def round_grams(operator: Operator, S: Stacks, unit: fmpq, target: dict[Monomial, fmpq]) -> Solution:
+    """Round unit * S as coarsely as keeps it positive definite after the repair. Raises Stalled."""
+    arithmetic, cone = operator.arithmetic, operator.cone
+    with arithmetic.active():
+        S = [(stack + transposed(stack)) * 0.5 for stack in S]
+        coarsest = -log2(smallest_eigenvalue(operator, S)) + max(part.table.size for part in cone.parts).bit_length()
+        for bits in (coarsest + 1, coarsest + 6, coarsest + 16, coarsest + 48):
+            integers = (arithmetic.integers(M, bits) for M in operator.by_part(S))
+            solution = repaired(cone, integers, unit * power_of_two(-bits), target)
+            if _looks_definite(operator, solution):
+                return solution
+    raise Stalled
+
+
+def _looks_definite(operator: Operator, solution: Solution) -> bool:
+    """The checker has the last word, and takes longer. Floats are believed only where they leave it room."""
+    if operator.arithmetic.bits > 53 or solution.cone.nu < 40:
+        return is_valid(solution)
+    for group in operator.groups:
+        stack = np.array([[float(entry) for entry in solution.grams[i].entries()] for i in group.members])
+        size = solution.grams[group.members[0]].nrows()
+        stack = stack.reshape(-1, size, size)
+        try:
+            np.linalg.cholesky(stack * (1 - 2.0**-50 * np.eye(size)))
+        except np.linalg.LinAlgError:
+            return False
+    return True
+
+
+def coarsest_rounding(x: Sequence[fmpq], certifies: Callable[[list[fmpz], fmpq], bool], most_bits: int) -> list[fmpz]:
+    """The shortest round(N x) that `certifies(round(N x), N)` accepts, by bisection over powers of two. Or nothing."""
+    top = log2(max(map(abs, x)))
+    low, high, best = -1, most_bits, []
+    bits = high
+    while high - low > 1 or not best:
+        N = power_of_two(bits - top)
+        rounded = [(entry * N).round() for entry in x]
+        if certifies(rounded, N):
+            high, best = bits, rounded
+        elif not best:
+            break
+        else:
+            low = bits
+        bits = (low + high) // 2
+    return best
+
+
+def round_dual(path: Path, basis: Basis) -> Dual | None:
+    """An integer multiple of nearly x that still certifies what S does.
+
+    thm:rounding guarantees a denominator; this finds a smaller one by testing the condition of thm:x-ycert itself:
+    with any S for the polynomial,  ν - tr(XS)^2 / tr((XS)^2) < 1.
+    """
+    arithmetic, operator, point = path.arithmetic, path.operator, path.point
+    with arithmetic.active():
+        y = path.exact_x()
+        roots = [np.sqrt(d) for d in point.scaling.d]
+
+        def certifies(rounded: list[fmpz], N: fmpq) -> bool:
+            error = arithmetic.array(a / N - b for a, b in zip(basis.to_cone(rounded), y, strict=True))
+            trace = square = 0.0
+            for F, d, root, M in zip(point.scaling.F, point.scaling.d, roots, operator.Lambda(error), strict=True):
+                moved = np.clip(arithmetic.floats(operator.congruence(F, M)), -1e9, 1e9)
+                product = (diagonal(d) + moved) * root[:, :, None] * root[:, None, :]
+                trace, square = trace + np.einsum("kii->", product), square + np.vdot(product, product)
+            return bool(trace > 0 and path.cone.nu - trace**2 / square < 0.7)
+
+        bits = arithmetic.bits + (0 if basis.C is None else 16 + 3 * path.cone.quotient.degree)
+        rounded = coarsest_rounding(basis.from_cone(y, bits), certifies, bits + 8)
+    return basis.dual(rounded) if rounded else None
+
+
+def proved_upper(cone: Cone, x: Sequence[fmpq], s: Sequence[fmpq], e: Sequence[fmpq]) -> fmpq | None:
+    """Weak duality, exactly: if Λ(x) >= 0, then s - λ e in Σ needs λ <= <s, x> / <e, x>."""
+    mass = pairing(e, x)
+    if mass <= 0 or not all(is_semidefinite(X.numer_denom()[0]) for X in cone.Lambda(x)):
+        return None
+    return pairing(s, x) / mass

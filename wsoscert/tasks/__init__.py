@@ -1,0 +1,1 @@
+"""The jobs that users ask for: presolve, choose cones, search, round, and have the checker confirm."""

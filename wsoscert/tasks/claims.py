@@ -1,0 +1,208 @@
+"""The attempts to prove one statement, in ladders of rising degree.
+
+With f >= 0 or f > 0 the claim, these are, from the plainest to the most general:
+
+    f is in the cone, or in a face of it
+    the same, with products of the constraints
+    (1 + |z|^2)^k f is in the cone
+    minus a product of strict hypotheses is in the cone of all hypotheses, the negated claim among them
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import combinations, count
+from typing import NamedTuple
+
+from flint import fmpq, fmpq_mat
+
+from ..cone.domain import Domain
+from ..cone.plan import Plan
+from ..cone.quotient import Quotient
+from ..core.certificate import Block, Certificate
+from ..core.polynomial import ONE, ZERO, Poly
+from ..core.rationals import log2, power_of_two
+from ..solve.finish import Work, finish
+from ..solve.interior import find_interior
+from ..solve.path import Path
+from ..solve.rounding import smallest_eigenvalue
+from .assembly import completed, from_solution
+from .schedule import Attempt, Ladder
+from .session import Options
+
+
+class Multiplier(NamedTuple):
+    """(1 + |z|^2)^k: a sum of squares of monomials, with the constant term 1."""
+
+    polynomial: Poly = Poly.constant(1)
+
+    @staticmethod
+    def of(variables: Sequence[int], k: int) -> "Multiplier":
+        return Multiplier(Poly.sum([Poly.constant(1), *(Poly.variable(v) ** 2 for v in variables)]) ** k)
+
+    def blocks(self, goal: int, scale: fmpq = ONE, *, constant: bool = False) -> list[Block]:
+        """The negated claim times the multiplier, with or without its constant term."""
+        terms = [(m, c) for m, c in self.polynomial.terms.items() if m or constant]
+        gram = fmpq_mat([[c * (m == other) for other, _ in terms] for m, c in terms])
+        basis = tuple(Poly.monomial(tuple((v, e // 2) for v, e in m)) for m, _ in terms)
+        return [Block((goal,), basis, gram, scale)] if terms else []
+
+
+def lowest_degree(domain: Domain, *targets: Poly) -> int:
+    degree = max([2, *(p.degree() for p in (*targets, *domain.reduced))])
+    return degree + degree % 2
+
+
+def plans(domain: Domain, targets: Sequence[Poly], options: Options, *, products: bool = False,
+          lowest: int | None = None) -> Iterator[Plan]:
+    """At each degree the sparse cone, if there is one, and then the dense one."""
+    first = lowest or lowest_degree(domain, *targets)
+    own = max(target.degree() for target in targets)
+    homogeneous = options.degree is None and own % 2 and Plan(domain, targets, own).homogeneous
+    for degree in [options.degree] if options.degree is not None else [own] if homogeneous else range(first, first + 25, 2):
+        if degree < own:
+            continue
+        sparse = Plan(domain, targets, degree, products=products, sparse=True, basis=options.basis)
+        if products and len(sparse.slots) == len(Plan(domain, targets, degree, sparse=True).slots) \
+                and (degree == first or options.degree is not None or len(domain.inequalities) < 2):
+            continue
+        yield sparse
+        if len(sparse.cliques) > 1 and sparse.dense_is_conceivable():
+            yield Plan(domain, targets, degree, products=products, basis=options.basis)
+        if sparse.homogeneous:
+            return
+
+
+def plan_name(plan: Plan, what: str) -> str:
+    cliques = f", {len(plan.cliques)} cliques" if len(plan.cliques) > 1 else ""
+    return f"{what}, degree {plan.degree}{cliques}"
+
+
+class Claim:
+    """`statement` has no proof yet. `domain` holds its constraints, without the negated claim."""
+
+    def __init__(self, statement: Certificate, domain: Domain, options: Options) -> None:
+        self.statement, self.domain, self.options = statement, domain, options
+        self.goal = len(domain.hypotheses)
+        hypotheses = statement.hypotheses()
+        self.f = Poly.constant(-1) if statement.says_empty() else -domain.reduce(
+            hypotheses[-1].polynomial.compose(domain.to_z))
+        self.strict = not statement.says_empty() and hypotheses[-1].relation == ">="
+        self.iterations = 0
+
+    def ladders(self) -> list[Ladder[Certificate]]:
+        found = [Ladder(1, self._trivial(), 0)]
+        if self.f.is_constant():
+            return [*found, *self.negation_ladders()]
+        found += [Ladder(1, self._direct(products=False), 0.001), Ladder(1.5, self._direct(products=True)),
+                  Ladder(3, self._multiplied())]
+        if len(self.domain.variables(self.f)) == 1 and not self.domain.equalities:
+            found.append(self.explicit_ladder())
+        return [*found, *self.negation_ladders()]
+
+    def _trivial(self) -> Iterator[Attempt[Certificate]]:
+        def work() -> Work[Certificate | None]:
+            yield 0
+            units = [(i,) for i, (_, relation) in enumerate(self.statement.hypotheses()) if relation == ">"]
+            for strict in [(), *units]:
+                s = -Poly.product(-self.f if i == self.goal else self.domain.reduced[i] for i in strict)
+                quotient = Quotient(self.domain.equalities, self.domain.variables(s), lowest_degree(self.domain, s))
+                rest = quotient.normal_form(s)
+                if rest.is_constant() and rest[()] >= 0:
+                    blocks = [Block.square((), Poly.constant(1), rest[()])] if rest else []
+                    return completed(self.statement, self.domain, quotient, strict, blocks)
+                if not strict and self.strict and (f := quotient.normal_form(self.f)).is_constant() and f[()] > 0:
+                    return completed(self.statement, self.domain, quotient, (),
+                                     Multiplier().blocks(self.goal, 1 / f[()], constant=True))
+            return None
+
+        yield Attempt("reducing by the equalities", 0, work())
+
+    def explicit_ladder(self) -> Ladder[Certificate]:
+        def work() -> Work[Certificate | None]:
+            from .univariate import explicit_proof
+
+            yield 0
+            found = explicit_proof(self.domain, self.f, self.strict, *self.domain.variables(self.f))
+            return found and completed(self.statement, self.domain, None, *found)
+
+        wants_vector = self.options.dual_only or self.options.basis != "auto" or self.options.start
+        forecast = (20 if wants_vector else 0.15) + 2e-7 * self.f.degree() ** 3
+        return Ladder(1, [Attempt("squares from the roots", forecast, work(), essential=not wants_vector)])
+
+    def _direct(self, *, products: bool) -> Iterator[Attempt[Certificate]]:
+        for number, plan in enumerate(plans(self.domain, [self.f], self.options, products=products)):
+            yield Attempt(plan_name(plan, "products of constraints" if products else "sum of squares"), plan.seconds(),
+                          self._in_cone(plan, Multiplier()), essential=number == 0 and not products)
+
+    def _multiplied(self) -> Iterator[Attempt[Certificate]]:
+        variables = self.domain.variables(self.f)
+        for k in range(1, 5) if len(variables) <= 30 else ():
+            multiplier = Multiplier.of(variables, k)
+            s = multiplier.polynomial * self.f
+            degree = self.options.degree or lowest_degree(self.domain, s)
+            plan = Plan(self.domain, [s], degree, products=True, basis=self.options.basis)
+            if plan.enclosed or degree < s.degree() or Plan(self.domain, [self.f], self.f.degree()).homogeneous:
+                return
+            yield Attempt(plan_name(plan, "a multiplier"), plan.seconds(), self._in_cone(plan, multiplier))
+
+    def _in_cone(self, plan: Plan, multiplier: Multiplier) -> Work[Certificate | None]:
+        yield 0
+        if self.strict and plan.homogeneous:
+            return None
+        path = yield from find_interior(plan.build(), multiplier.polynomial * self.f)
+        return path and (yield from self.conclude(path, multiplier))
+
+    def conclude(self, path: Path, multiplier: Multiplier) -> Work[Certificate | None]:
+        """The path stands inside its cone at multiplier * f."""
+        s, cone = multiplier.polynomial * self.f, path.cone
+        self.iterations += path.iterations
+        if not self.strict:
+            solution = yield from finish(path, ZERO, cone.coefficients(s), self.options.basis)
+            return from_solution(self.statement, solution, [self.goal], multiplier.blocks(self.goal))
+        if not cone.spans(cone.coefficients(Poly.constant(1))):
+            return None
+        with path.arithmetic.active():  # s - ε is inside too:  0 = 1 + (multiplier * -f + (s - ε)) / ε
+            epsilon = power_of_two(log2(smallest_eigenvalue(path.operator, path.point.S) * path.unit) - 4)
+        solution = yield from finish(path, ZERO, cone.coefficients(s - Poly.constant(epsilon)), self.options.basis)
+        return from_solution(self.statement, solution, [], multiplier.blocks(self.goal, 1 / epsilon, constant=True),
+                             1 / epsilon)
+
+    def negation_ladders(self) -> list[Ladder[Certificate]]:
+        """One ladder for each product of strict hypotheses that is worth a try."""
+        def attempts(choose: Callable[[list[int]], list[tuple[int, ...]]], products: bool) -> Iterator[Attempt[Certificate]]:
+            domain = self.domain if self.f.is_constant() and not self.strict and self.f[()] < 0 else \
+                Domain(self.statement.hypotheses(), self.domain.change)
+            strict = [i for i, (g, (_, relation)) in enumerate(zip(domain.reduced, domain.hypotheses, strict=True))
+                      if relation == ">" and not (g.is_constant() and g)]
+            rungs = [(unit, plans(domain, [-domain.weight(unit)], self.options, products=products))
+                     for unit in choose(strict)]
+            for _ in count():
+                level = [(unit, plan) for unit, ladder in rungs if (plan := next(ladder, None))]
+                if not level:
+                    return
+                for unit, plan in sorted(level, key=lambda pair: pair[1].seconds()):
+                    what = "no counterexample" + (", with products" if products else "")
+                    yield Attempt(plan_name(plan, what), plan.seconds(), self._negation(plan, unit))
+
+        def powers(strict: list[int]) -> list[tuple[int, ...]]:
+            return [(self.goal,) * k for k in (1, 2, 3) if self.goal in strict]
+
+        def products_of(strict: list[int]) -> list[tuple[int, ...]]:
+            units = [*combinations(strict, 1), tuple(strict), *combinations(strict[:5], 2), *((i, i) for i in strict)]
+            return [unit for unit in dict.fromkeys(units) if set(unit) - {self.goal}][:24]
+
+        first = 1 if self.f.is_constant() else 2
+        return [Ladder(first * reluctance * (1.5 if products else 1), attempts(choose, products))
+                for reluctance, choose in ((1, lambda _: [()]), (1.5, powers), (2, products_of))
+                for products in (False, True)]
+
+    def _negation(self, plan: Plan, unit: tuple[int, ...]) -> Work[Certificate | None]:
+        yield 0
+        cone, s = plan.build(), -plan.domain.weight(unit)
+        if not cone.coefficients(s):
+            return completed(self.statement, plan.domain, cone.quotient, unit, [])
+        path = yield from find_interior(cone, s, faces=bool(unit) or not plan.enclosed)
+        if path is None:
+            return None
+        self.iterations += path.iterations
+        solution = yield from finish(path, ZERO, path.cone.coefficients(s), self.options.basis)
+        return from_solution(self.statement, solution, unit)

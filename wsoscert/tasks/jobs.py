@@ -1,0 +1,24 @@
+"""Do one job in this process: read the problem, and bound it or prove it."""
+
+from collections.abc import Callable
+
+from ..core.errors import InputError
+from ..formats.problems import read_problem
+from .results import Result
+from .session import Job, Session
+
+
+def run_job(job: Job, report: Callable[[str | Result], None] = lambda _: None) -> Result:
+    session = Session(job.options, report)
+    problem = read_problem(job.source, job.domain)
+    command = "prove" if problem.goal == "prove" else "bound"
+    if job.command not in (command, "any"):
+        holds = "a claim" if command == "prove" else "an objective, not a claim such as `prove A >= B`"
+        raise InputError(f"{job.source.name}: this problem has {holds}; use `wsoscert {command}`")
+    if command == "prove":
+        from .prove import prove
+
+        return prove(problem, session)
+    from .bound import bound
+
+    return bound(problem, session)
