@@ -1,5 +1,6 @@
 """Choose a cone's blocks, and say what it will cost before it is built."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations
 from math import comb, prod
@@ -95,8 +96,8 @@ class Plan:
         self.cliques = self._cliques() if sparse and self._large else [self.variables]
         self.slots = self._slots(weights(domain, degree, products))
         self.family = self._family()
-        self.symmetry = SignSymmetry(self._given if self._large and self.family == "monomial" else [])
-        self._splits = self._large and self.family == "monomial"
+        splits = self._large and self.family == "monomial"
+        self.symmetry = SignSymmetry(self._given if splits else map(Poly.variable, self.variables))
         self.dimension = self._dimension()
 
     def _cliques(self) -> list[list[int]]:
@@ -130,17 +131,22 @@ class Plan:
         return "chebyshev" if self.basis != "monomial" and possible and high else "monomial"
 
     def _dimension(self) -> int:
-        """About U. Sign symmetry and equalities are counted by sampling a small cone's worth of monomials."""
+        """About U. What sign symmetry and equalities remove is judged from a sample of monomials."""
         total = sum(Slot((), clique, self.degree * self.homogeneous, self.degree).count() for clique in self.cliques)
+        equalities = self.domain.equalities if Quotient.divides_freely(self.domain.equalities) else []
+        if total > 300 and len(self.cliques) == 1 and (equalities or any(self.symmetry.kind(((v, 1),)) for v in self.variables)):
+            import random
+
+            rng, quotient = random.Random(0), Quotient(equalities, self.variables, self.degree)
+            n = len(self.variables) - self.homogeneous
+            kept = 1
+            for _ in range(100):  # stars and bars
+                factors = [bar - i for i, bar in enumerate(sorted(rng.sample(range(n + self.degree), self.degree)))]
+                monomial = tuple((self.variables[i], e) for i, e in Counter(factors).items() if i < len(self.variables))
+                kept += quotient.is_standard(monomial) and not self.symmetry.kind(monomial)
+            total = total * kept // 101
         if not self.domain.inequalities and not self.domain.equalities:
             total = min(total, prod(1 + top for top in self._top_exponents().values()))
-        if self._splits and len(self.cliques) == 1 and total < 200_000:
-            free = Quotient.divides_freely(self.domain.equalities)
-            quotient = Quotient(self.domain.equalities if free else [], self.variables, self.degree)
-            kinds = {self.symmetry.kind(((v, 1),)) for v in self.variables}
-            if quotient.equalities or any(kinds):
-                total = min(total, sum(quotient.is_standard(m) and not self.symmetry.kind(m)
-                                       for m in monomials(self.variables, self.degree, self.degree * self.homogeneous)))
         return total
 
     def _top_exponents(self) -> dict[int, int]:
@@ -189,4 +195,4 @@ class Plan:
                 terms = [(*m, (v, e)) if e else m for e in range(top // 2 + 1) for m in terms
                          if monomial_degree(m) + e <= slot.highest]
             terms = sorted((m for m in terms if monomial_degree(m) >= slot.lowest), key=monomial_degree)
-        return self.symmetry.split(terms) if self._splits else [tuple(terms)] if terms else []
+        return self.symmetry.split(terms)

@@ -1,6 +1,8 @@
 """Polynomials in one variable, in FLINT's dense form, and their real roots."""
 
-from flint import arb, ctx, fmpq, fmpq_poly
+from functools import lru_cache
+
+from flint import acb, arb, ctx, fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from .cholesky import exact
 from .polynomial import Poly, monomial_degree
@@ -21,6 +23,17 @@ def _interval(root: arb) -> tuple[fmpq, fmpq]:
     return exact(root) - exact(root.rad()), exact(root) + exact(root.rad())
 
 
+def complex_roots(irreducible: fmpq_poly, bits: int = 64) -> list[acb]:
+    """Disjoint balls. A real root has the imaginary part exactly zero."""
+    return _isolated(tuple(irreducible.numer().coeffs()), bits)
+
+
+@lru_cache(maxsize=16)
+def _isolated(coefficients: tuple[fmpz, ...], bits: int) -> list[acb]:
+    with ctx.workprec(bits):
+        return [root for root, _ in fmpz_poly(list(coefficients)).complex_roots()]
+
+
 def real_roots(polynomial: fmpq_poly, bits: int = 32) -> list[tuple[fmpq, fmpq, fmpq_poly]]:
     """(low, high, irreducible factor) for each distinct real root, ascending. low == high for a rational root."""
     factors = [factor for factor, _ in polynomial.factor()[1]] if polynomial.degree() > 0 else []
@@ -30,9 +43,10 @@ def real_roots(polynomial: fmpq_poly, bits: int = 32) -> list[tuple[fmpq, fmpq, 
             if factor.degree() == 1:
                 roots.append((-factor[0] / factor[1], -factor[0] / factor[1], factor))
                 continue
-            with ctx.workprec(bits):
-                found = factor.numer().complex_roots()
-            roots += [(*_interval(root.real), factor) for root, _ in found if root.imag.is_zero()]
+            found = complex_roots(factor)
+            if any(root.imag.is_zero() and root.rel_accuracy_bits() < bits for root in found):
+                found = complex_roots(factor, bits)
+            roots += [(*_interval(root.real), factor) for root in found if root.imag.is_zero()]
         roots.sort(key=lambda root: root[0])
         if all(a[1] < b[0] for a, b in zip(roots, roots[1:], strict=False)):
             return roots

@@ -4,24 +4,22 @@ Every solution's Gram matrix lives on vectors v with v' X v about μ. A rational
 and lattice reduction finds those, also when the polynomial's zeros are irrational.
 """
 
-import numpy as np
-from flint import fmpq, fmpq_mat, fmpz_mat
+from flint import arb_mat, ctx, fmpq, fmpq_mat, fmpz_mat
 
 from ..cone.cone import Shape
+from ..core.cholesky import inverse_cholesky, rounded
 from ..core.rationals import log2, power_of_two
 from .path import Path
 
 
-def face_shapes(path: Path, *, partial: bool) -> list[Shape] | None:
-    """The blocks of a smaller cone. Unless `partial`, only if X's whole numerical kernel is rational."""
+def face_shapes(path: Path) -> list[Shape] | None:
+    """The blocks of a smaller cone, as far as this point shows them. It is a guess: a wrong one only costs time."""
     depth = -log2(path.point.scaling.mu)
     shapes, shrunk = [], False
     with path.arithmetic.active():
         moments = [path.arithmetic.integers(X, depth + 8) for X in path.operator.by_part(path.point.X)]
     for part, X in zip(path.cone.parts, moments, strict=True):
         kernel = _small_vectors(X, depth)
-        if not partial and len(kernel) != _nullity(X, depth):
-            return None
         shrunk |= len(kernel) < X.nrows()
         if len(kernel) == X.nrows():
             shapes.append(part.shape)
@@ -31,22 +29,22 @@ def face_shapes(path: Path, *, partial: bool) -> list[Shape] | None:
 
 
 def _small_vectors(X: fmpz_mat, depth: int) -> list[list[int]]:
-    """X is 2^(depth + 8) times the moment matrix, and μ = 2^-depth."""
-    size, sharpness = X.nrows(), depth * 3 // 8
-    drop = max(depth + 8 - sharpness - 12, 0)
-    lattice = fmpz_mat([[int(i == j) << 12 for j in range(size)] + [entry >> drop for entry in row]
-                        for i, row in enumerate(X.tolist())])
-    vectors = fmpz_mat([[entry >> 12 for entry in row[:size]] for row in lattice.lll().tolist()])
+    """X is 2^(depth + 8) times the moment matrix, and μ = 2^-depth.
+
+    Reduce the integer lattice in the norm v' (X + δ I) v, with δ = μ^0.7. Directions in which X is about μ are short
+    in it; those in which X only falls like the root of μ, as it does on a deeper face, are long.
+    """
+    size, level = X.nrows(), 8 + depth * 3 // 10
+    form = X + fmpz_mat([[int(i == j) << level for j in range(size)] for i in range(size)])
+    with ctx.workprec(2 * depth + 64):
+        try:
+            factor = arb_mat(form) * inverse_cholesky(arb_mat(form))[0].transpose()
+        except ZeroDivisionError:
+            return []
+    _, vectors = rounded(factor, 16 - level // 2).lll(transform=True)
     values = vectors * X * vectors.transpose()
-    most = 2 ** (8 + depth // 6 + 2)
     return [row for i, row in enumerate(vectors.tolist())
-            if values[i, i] <= most * sum(v * v for v in row) and max(map(abs, row)) ** 2 < 2 ** (sharpness + 2)]
-
-
-def _nullity(X: fmpz_mat, depth: int) -> int:
-    unit = 2 ** (depth + 8)
-    eigenvalues = np.linalg.eigvalsh(np.array([[int(entry) / unit for entry in row] for row in X.tolist()]))
-    return int((eigenvalues < max(2.0 ** (-depth * 2 / 3), 1e-14)).sum())
+            if values[i, i] <= sum(v * v for v in row) << (level - depth // 16)]
 
 
 def _restricted(shape: Shape, kernel: fmpq_mat) -> Shape:

@@ -13,7 +13,7 @@ from .rounding import Solution, round_dual, round_grams
 
 Outcome = TypeVar("Outcome")
 Work = Generator[float, None, Outcome]  # before each step, yields a forecast of its seconds
-_MOST_CENTRING_STEPS = 8
+_MOST_CENTRING_STEPS = 12
 _CHEAP_STEP = 3.0  # seconds
 
 
@@ -38,9 +38,11 @@ def centre(path: Path, aim: fmpq) -> Work[None]:
     """From a point on the aim, approach the gradient certificate. Where there is none, stay."""
     arrival = path.point
     try:
-        for _ in range(_MOST_CENTRING_STEPS):
+        for number in range(_MOST_CENTRING_STEPS):
             if path.is_centred() and path.is_at(aim):
                 return
+            if number >= _MOST_CENTRING_STEPS // 2 and not path.point.dual_feasible:
+                break
             if path.arithmetic.bits == Float64.bits and path.step_seconds(128) > _CHEAP_STEP:
                 yield path.step_seconds()
                 path.advance(aim)
@@ -62,7 +64,12 @@ def finish(path: Path, aim: fmpq, target: dict[Monomial, fmpq], basis: str) -> W
             if attempt == 2:
                 raise
         yield from sharpen(path)
-        yield from step(path, aim)
+        for _ in range(4):
+            yield from step(path, aim)
+            if path.is_at(aim):
+                break
+        else:
+            raise Stalled  # it only looked feasible
         yield from centre(path, aim)
     if not path.point.dual_feasible:
         return solution

@@ -4,15 +4,19 @@ Maximize λ with s - λ e in the cone, for e = Λ*(I). If λ reaches 0, s is int
 outside. If λ only tends to 0, s lies on a face: find the face and start again there.
 """
 
+import numpy as np
+from flint import fmpq, fmpq_mat
+
 from ..cone.cone import Cone, Shape
-from ..core.polynomial import ZERO, Poly
+from ..core.polynomial import ZERO, Monomial, Poly
 from ..core.rationals import log2
 from .arithmetic import Float64, Stalled
 from .faces import face_shapes
 from .finish import Patience, Work, centre, sharpen, step
 from .path import Path
+from .rounding import round_grams
 
-_FIRST_LOOK, _PARTIAL_FROM, _DEEPEST = 34, 130, 300  # values of log2(1/μ)
+_FIRST_LOOK, _FLOATS_END, _DEEPEST = 34, 48, 300  # values of log2(1/μ)
 
 
 def find_interior(cone: Cone, s: Poly, *, faces: bool = True) -> Work[Path | None]:
@@ -20,8 +24,25 @@ def find_interior(cone: Cone, s: Poly, *, faces: bool = True) -> Work[Path | Non
     target = cone.coefficients(s)
     if not cone.U or not cone.spans(target):
         return None
-    path = Path(cone, cone.vector(target), cone.vector(cone.identity_image()))
+    e = cone.vector(cone.identity_image())
+    if not any(e):
+        return _in_subspace(cone, target)
+    path = Path(cone, cone.vector(target), e)
     return (yield from follow_inward(path, s, faces=faces))
+
+
+def _in_subspace(cone: Cone, target: dict[Monomial, fmpq]) -> Path:
+    """Λ*(I) = 0, so the cone is its own span: any Gram matrices will do once enough of I is added."""
+    path = Path(cone, cone.vector(target), cone.vector(target))
+    grams = [fmpq_mat(part.shape.size(), part.shape.size()) for part in cone.parts]
+    cone.repair(grams, {term: c / path.unit for term, c in target.items()})
+    with path.arithmetic.active():
+        identity = path.operator.identity()
+        S = [np.stack([path.arithmetic.array(grams[i].entries()) for i in group.members]).reshape(unit.shape)
+             for group, unit in zip(path.operator.groups, identity, strict=True)]
+        enough = 1 + sum(np.abs(stack).sum() for stack in S)
+        path.move_to(path.e, identity, [a + enough * b for a, b in zip(S, identity, strict=True)], ZERO, True)
+    return path
 
 
 def follow_inward(path: Path, s: Poly, *, faces: bool = True) -> Work[Path | None]:
@@ -32,20 +53,20 @@ def follow_inward(path: Path, s: Poly, *, faces: bool = True) -> Work[Path | Non
             if _is_outside(path) or not patience.lasts(path.gap()):
                 return None
             depth, stalled = -log2(path.point.scaling.mu), False
+            if _FLOATS_END < depth < look and path.arithmetic.bits == Float64.bits:
+                yield from sharpen(path)  # or rounding errors would pass for a margin
             if depth < look and path.arithmetic.bits > Float64.bits:
                 yield from step(path, ZERO)
                 continue
             if depth < look:
                 yield path.step_seconds()
-                try:
-                    path.advance(ZERO)
+                stalled = not _advances(path, s)
+                if not stalled:
                     continue
-                except Stalled:
-                    stalled = True
             if path.cone.family == "chebyshev" and depth > 2 * _FIRST_LOOK:  # faces are sought among monomials
                 shapes = [part.shape for part in path.cone.parts]
                 return (yield from find_interior(Cone(path.cone.domain, path.cone.quotient, shapes), s, faces=faces))
-            shapes = face_shapes(path, partial=depth >= _PARTIAL_FROM) \
+            shapes = face_shapes(path) \
                 if faces and depth > 20 and path.cone.family == "monomial" else None
             if shapes and shapes not in tried:
                 tried.append(shapes)
@@ -66,10 +87,23 @@ def follow_inward(path: Path, s: Poly, *, faces: bool = True) -> Work[Path | Non
     return path
 
 
+def _advances(path: Path, s: Poly) -> bool:
+    """One step in floats. Deep down the path, rounding errors can pass for an arrival, so test that exactly."""
+    before = path.point
+    try:
+        path.advance(ZERO)
+        if path.point.feasible and path.point.level == 0 and -log2(path.point.scaling.mu) > _FIRST_LOOK - 6:
+            round_grams(path.operator, path.point.S, path.unit, path.cone.coefficients(s))
+    except Stalled:
+        path.resume(before)
+        return False
+    return True
+
+
 def _is_outside(path: Path) -> bool:
     if path.point.dual_feasible:
         return bool(path.upper() < -path.gap() / 8)
-    return bool(path.point.feasible and path.lower() < -1000 * path.gap())
+    return bool(path.lower() < -1000 * path.gap())
 
 
 def _spend_margin(path: Path) -> None:

@@ -86,8 +86,8 @@ class Newton:
         mu = self.arithmetic.scalar(self.scaling.mu)
         return [self.operator.congruence(transposed(F), M) * mu for F, M in zip(self.scaling.F, scaled, strict=True)]
 
-    def direction(self, Z: Stacks, primal: Array, dual: Stacks, normal: fmpq, accuracy: float = 1e-3) -> Direction:
-        """Solve  Λ*(dS) + e dλ = primal,  F dX F' = F Λ(dx) F' + dual,  <e, dx> = normal,  scaled dX + scaled dS = Z.
+    def direction(self, Z: Stacks, primal: Array, dual: Stacks, accuracy: float = 1e-3) -> Direction:
+        """Solve  Λ*(dS) + e dλ = primal,  F dX F' = F Λ(dx) F' + dual,  <e, dx> = 0,  scaled dX + scaled dS = Z.
 
         Each round corrects what the last one left of the first equation, until the corrections are below `accuracy`
         in the local norm.
@@ -99,7 +99,7 @@ class Newton:
         for _ in range(_MOST_REFINEMENTS):
             excess = self.operator.adjoint(dS) + self.e * arithmetic.scalar(level) - primal
             step = self._solve(excess * arithmetic.scalar(1 / mu))
-            along = (normal - arithmetic.exact((self.e * (dx + step)).sum())) / self._e_size
+            along = -arithmetic.exact((self.e * step).sum()) / self._e_size
             along = arithmetic.exact(arithmetic.scalar(along))
             step = step + self._along_e * arithmetic.scalar(along)
             change = self.scaled(self.operator.Lambda(step))

@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 
 from flint import fmpq
 
-from ..core.polynomial import Monomial
+from ..core.polynomial import ONE, Monomial
 from ..core.rationals import simplest_between
 from .arithmetic import Float64, Stalled
 from .finish import Patience, Work, centre, finish, sharpen, step
@@ -38,12 +38,14 @@ class Guide(Protocol):
 
 def maximize(path: Path, target: Target, guide: Guide, basis: str, *, has_interior: bool) -> Work[Optimum | None]:
     """Returns None, or a bound short of the tolerance, if the path cannot be followed to its end."""
-    history, patience = [path.point], Patience(30)
+    history, patience, doubt = [path.point], Patience(30), Patience(5)
     upper, looked, settled = None, False, False
     aim = _aim_under(guide.ceiling(None), guide)
     try:
         while aim is None or not path.is_at(aim):
             gap, tolerance = path.gap(), guide.tolerance(path.lower())
+            if path.arithmetic.bits > Float64.bits and not (has_interior or path.point.feasible or doubt.lasts(ONE)):
+                return None
             if not patience.lasts(gap) or abs(path.point.level) > 10**15:
                 return _snapshot(path, target)
             if not looked and (gap < path.unit / 2000 or gap < 100 * tolerance):
@@ -54,7 +56,7 @@ def maximize(path: Path, target: Target, guide: Guide, basis: str, *, has_interi
                     if any(u - c <= guide.tolerance(c) for u in ceilings):
                         return Optimum(c, (yield from finish(path, path.lower(), target(c), basis)), upper)
             if not settled and 2 * gap <= tolerance:
-                settled, (aim, upper) = True, _final_aim(path, guide)
+                settled, (aim, upper) = True, (yield from _final_aim(path, guide))
                 path.resume(next((p for p in reversed(history) if p.feasible and path.lower(p) <= aim), path.point))
                 patience = Patience(30)
             guide.passing(path, lambda: _snapshot(path, target), False)
@@ -84,11 +86,15 @@ def _aim_under(ceiling: fmpq | None, guide: Guide, reached: fmpq | None = None) 
     return simplest_between(ceiling - tolerance * fmpq(9, 10), high if reached is None else min(high, reached))
 
 
-def _final_aim(path: Path, guide: Guide) -> tuple[fmpq, fmpq | None]:
+def _final_aim(path: Path, guide: Guide) -> Work[tuple[fmpq, fmpq | None]]:
     """The gap is within the tolerance, so there is an aim that has been passed already."""
     reached, ceiling, upper = path.lower(), guide.ceiling(path), None
     if ceiling is None or ceiling - reached > guide.tolerance(reached) * fmpq(2, 3):
         upper = _proved_upper(path)
+        for _ in range(6):  # steps that only centre are full steps soon, and then x is feasible
+            if upper is None and not path.point.dual_feasible:
+                yield from step(path, reached)
+                upper = _proved_upper(path)
         ceiling = reached + path.gap() if upper is None else min(upper, reached + path.gap() * fmpq(11, 10))
     aim = _aim_under(ceiling, guide, reached)
     assert aim is not None

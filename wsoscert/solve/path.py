@@ -13,6 +13,7 @@ from .newton import Direction, Newton, Scaling, diagonal, longest_step, norm
 from .operator import Operator, Stacks, inner, transposed
 
 CENTRED = 0.3  # distance from the path at which x is a dual certificate with room for rounding
+_MOST_CORRECTIONS = 3
 _MOST_BITS = 400_000
 
 
@@ -42,7 +43,7 @@ class Path:
         self._use(Float64())
         with self.arithmetic.active():
             identity = self.operator.identity()
-            self.move_to(self.s * 0, identity, [M * 10 for M in identity], fmpq(-10))
+            self.move_to(self.e, identity, [M * 10 for M in identity], fmpq(-10))
 
     def _use(self, arithmetic: Arithmetic) -> None:
         self.arithmetic = arithmetic
@@ -54,7 +55,9 @@ class Path:
         """Call inside `arithmetic.active()`. Raises Stalled, and stays, unless X and S are positive definite."""
         adopt = self.arithmetic.adopt
         X, S = [adopt(M) for M in X], [adopt((M + transposed(M)) * 0.5) for M in S]
-        self.point = Point(adopt(x), X, S, level, Scaling.of(self.operator, X, S), *flags)
+        x = adopt(x)
+        x = x * self.arithmetic.scalar(1 / self.arithmetic.exact((self.e * x).sum()))
+        self.point = Point(x, X, S, level, Scaling.of(self.operator, X, S), *flags)
 
     def resume(self, point: Point) -> None:
         with self.arithmetic.active():
@@ -68,7 +71,7 @@ class Path:
         with arithmetic.active():
             mass, ratio = arithmetic.exact((self.e * point.x).sum()), arithmetic.scalar(other.unit / self.unit)
             shrink = arithmetic.scalar(1 / mass if mass > 0 else ONE)
-            self.move_to(point.x * shrink, [M * shrink for M in point.X], [M * ratio for M in point.S],
+            self.move_to(point.x if mass > 0 else self.e, [M * shrink for M in point.X], [M * ratio for M in point.S],
                          (level - self.offset) / self.unit, True, point.dual_feasible)
 
     def sharpen(self, bits: int = 0) -> None:
@@ -76,8 +79,9 @@ class Path:
         bits = bits or max(2 * self.arithmetic.bits, self._bits_needed())
         if bits > _MOST_BITS:
             raise Stalled
+        from_floats = self.arithmetic.bits == Float64.bits  # then feasibility has to be earned again
         self._use(Multiprecision(bits))
-        self.resume(self.point)
+        self.resume(self.point._replace(feasible=self.point.feasible and not from_floats))
 
     def _bits_needed(self) -> int:
         """The Newton system's condition grows like 1/μ^2."""
@@ -131,7 +135,6 @@ class Path:
         primal = self.s - self.e * arithmetic.scalar(point.level) - operator.adjoint(point.S)
         drift = [a - b for a, b in zip(operator.Lambda(point.x), point.X, strict=True)]
         dual = [arithmetic.floats(M) for M in newton.scaled(drift)]
-        normal = 1 - arithmetic.exact((self.e * point.x).sum())
 
         def toward(tau: float, second_order: Stacks | None = None, accuracy: float = 1e-3) -> Direction:
             # D o Z = τ I - D^2 - (second order), where A o B = (AB + BA) / 2
@@ -139,7 +142,7 @@ class Path:
             if second_order:
                 Z = [z - (M + transposed(M)) / (v[:, :, None] + v[:, None, :])
                      for z, M, v in zip(Z, second_order, d, strict=True)]
-            return newton.direction(Z, primal, dual, normal, accuracy)
+            return newton.direction(Z, primal, dual, accuracy)
 
         def lengths(direction: Direction) -> tuple[float, float]:
             return longest_step(d, direction.scaled_S), longest_step(d, direction.scaled_X)
@@ -154,10 +157,19 @@ class Path:
             tau = float(np.clip(max(predicted, 0) ** max(1, 3 * min(a, b) ** 2), 1e-6, 1))
         trusted = not arrived or min(lengths(first)) > 1
         direction = toward(tau, [p @ q for p, q in zip(first.scaled_X, first.scaled_S, strict=True)]) if trusted else first
+        longest = lengths(direction)
+        for _ in range(_MOST_CORRECTIONS if trusted else 0):  # the second-order term again, from the better direction
+            if min(longest) > 1.05:
+                break
+            again = toward(tau, [p @ q * min(1.0, *longest) for p, q in zip(direction.scaled_X, direction.scaled_S, strict=True)])
+            longer = lengths(again)
+            if min(longer) < 1.01 * min(longest):
+                break
+            direction, longest = again, longer
         lands = False
         if aim is not None and (arrived or point.level + direction.level > aim):
             # λ is affine in τ, so choose the τ at which a full step ends on the aim
-            centring = newton.direction([diagonal(1 / v) for v in d], primal * 0, [M * 0 for M in dual], ZERO)
+            centring = newton.direction([diagonal(1 / v) for v in d], primal * 0, [M * 0 for M in dual])
             if centring.level < 0:
                 wanted = to_float((aim - point.level - direction.level) / centring.level)
                 amount = min(max(wanted, -0.9 * tau), 5.0)

@@ -8,7 +8,7 @@ from flint import fmpq
 from ..cone.barrier import Barrier, column, is_dual_interior, pairing
 from ..cone.cone import Cone, Vector
 from ..core.errors import InvalidProof
-from ..core.polynomial import ONE, ZERO, Monomial
+from ..core.polynomial import ONE, Monomial
 from ..core.rationals import log2, to_float
 from .arithmetic import Float64, Stalled
 from .newton import Direction, Newton, Scaling, diagonal
@@ -37,9 +37,9 @@ def _family(path: Path, y: Vector, mu: fmpq) -> _Family:
     S = [arithmetic.matmul(transposed(R), R) * arithmetic.scalar(mu) for R in F]
     level = pairing(path.exact_s, y) - path.cone.nu * mu
     newton = Newton(operator, Scaling(mu, F, [np.ones(M.shape[:2]) for M in X]), path.e)
-    correction = newton.direction(zero, path.s - path.e * arithmetic.scalar(level) - operator.adjoint(S), zero, ZERO)
+    correction = newton.direction(zero, path.s - path.e * arithmetic.scalar(level) - operator.adjoint(S), zero)
     base = Direction(x, level, S, zero, identity).plus(1.0, correction)
-    return _Family(x, X, base, newton.direction(identity, path.s * 0, zero, ZERO))
+    return _Family(x, X, base, newton.direction(identity, path.s * 0, zero))
 
 
 def _precisions(y: Vector, spare: int) -> list[int]:

@@ -10,6 +10,7 @@ With f >= 0 or f > 0 the claim, these are, from the plainest to the most general
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations, count
+from math import comb
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat
@@ -51,24 +52,30 @@ def lowest_degree(domain: Domain, *targets: Poly) -> int:
     return degree + degree % 2
 
 
-def plans(domain: Domain, targets: Sequence[Poly], options: Options, *, products: bool = False,
-          lowest: int | None = None) -> Iterator[Plan]:
+def plans(domain: Domain, targets: Sequence[Poly], options: Options, *, products: bool = False) -> Iterator[Plan]:
     """At each degree the sparse cone, if there is one, and then the dense one."""
-    first = lowest or lowest_degree(domain, *targets)
+    first = lowest_degree(domain, *targets)
+    if products and len(domain.inequalities) < 2:
+        return
     own = max(target.degree() for target in targets)
     homogeneous = options.degree is None and own % 2 and Plan(domain, targets, own).homogeneous
     for degree in [options.degree] if options.degree is not None else [own] if homogeneous else range(first, first + 25, 2):
         if degree < own:
             continue
         sparse = Plan(domain, targets, degree, products=products, sparse=True, basis=options.basis)
-        if products and len(sparse.slots) == len(Plan(domain, targets, degree, sparse=True).slots) \
-                and (degree == first or options.degree is not None or len(domain.inequalities) < 2):
+        if products and len(sparse.slots) == len(Plan(domain, targets, degree, sparse=True).slots):
             continue
         yield sparse
         if len(sparse.cliques) > 1 and sparse.dense_is_conceivable():
             yield Plan(domain, targets, degree, products=products, basis=options.basis)
-        if sparse.homogeneous:
+        if sparse.homogeneous or not (domain.inequalities or domain.equalities):  # more degree cannot help
             return
+
+
+def _is_affordable(domain: Domain, unit: Sequence[int]) -> bool:
+    """Whether to expand a product of hypotheses at all."""
+    degree = sum(domain.reduced[i].degree() for i in unit)
+    return len(unit) < 2 or comb(len(domain.variables()) + degree, degree) <= 20_000
 
 
 def plan_name(plan: Plan, what: str) -> str:
@@ -92,7 +99,7 @@ class Claim:
         found = [Ladder(1, self._trivial(), 0)]
         if self.f.is_constant():
             return [*found, *self.negation_ladders()]
-        found += [Ladder(1, self._direct(products=False), 0.001), Ladder(1.5, self._direct(products=True)),
+        found += [Ladder(0.25, self._direct(products=False), 0.001), Ladder(1.5, self._direct(products=True)),
                   Ladder(3, self._multiplied())]
         if len(self.domain.variables(self.f)) == 1 and not self.domain.equalities:
             found.append(self.explicit_ladder())
@@ -174,7 +181,7 @@ class Claim:
             strict = [i for i, (g, (_, relation)) in enumerate(zip(domain.reduced, domain.hypotheses, strict=True))
                       if relation == ">" and not (g.is_constant() and g)]
             rungs = [(unit, plans(domain, [-domain.weight(unit)], self.options, products=products))
-                     for unit in choose(strict)]
+                     for unit in choose(strict) if _is_affordable(domain, unit)]
             for _ in count():
                 level = [(unit, plan) for unit, ladder in rungs if (plan := next(ladder, None))]
                 if not level:
@@ -184,12 +191,13 @@ class Claim:
                     yield Attempt(plan_name(plan, what), plan.seconds(), self._negation(plan, unit))
 
         def powers(strict: list[int]) -> list[tuple[int, ...]]:
-            return [(self.goal,) * k for k in (1, 2, 3) if self.goal in strict]
+            return [(self.goal,) * k for k in (1, 2, 3) if self.goal in strict and (k > 1 or not homogeneous)]
 
         def products_of(strict: list[int]) -> list[tuple[int, ...]]:
             units = [*combinations(strict, 1), tuple(strict), *combinations(strict[:5], 2), *((i, i) for i in strict)]
             return [unit for unit in dict.fromkeys(units) if set(unit) - {self.goal}][:24]
 
+        homogeneous = Plan(self.domain, [self.f], self.f.degree()).homogeneous  # then one power is the plain proof
         first = 1 if self.f.is_constant() else 2
         return [Ladder(first * reluctance * (1.5 if products else 1), attempts(choose, products))
                 for reluctance, choose in ((1, lambda _: [()]), (1.5, powers), (2, products_of))

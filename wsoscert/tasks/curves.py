@@ -21,10 +21,14 @@ _FACTORS = [fmpq(1), fmpq(1), fmpq(1), fmpq(2), fmpq(1, 2), fmpq(3), fmpq(10), f
 
 def find_curve(explorer: Explorer, tries: int) -> Work[list[Poly] | None]:
     """The curve in the user's coordinates."""
-    count, cost = len(explorer.domain.change), 2e-4 + 2e-5 * explorer.landscape.terms
+    count, cost = len(explorer.domain.change), 4e-4 + 2e-6 * explorer.landscape.terms * (10 + explorer.objective.degree())
     for _, curve in zip(range(tries), _candidates(explorer), strict=False):
         yield cost
         along = [curve.get(v, Poly({})) for v in range(count)]
+        far, farther = ([p([s, 1 / s]) for p in along] for s in (fmpq(2**100), fmpq(2**200)))
+        if explorer.objective(farther) >= explorer.objective(far) \
+                or not all(g.allows(g.polynomial(farther)) for g in explorer.constraints):
+            continue
         power, c = leading_term(explorer.objective, along)
         if power > 0 and c < 0 and all(g.allows(leading_term(g.polynomial, along)[1]) for g in explorer.constraints):
             return explorer.domain.coordinates(curve)
@@ -41,7 +45,7 @@ def _candidates(explorer: Explorer) -> Iterator[Curve]:
         return
     for number in range(10**9):
         bases = [dict.fromkeys(variables, ZERO), explorer.best[1] if explorer.best else dict.fromkeys(variables, ZERO)]
-        if number % 40 == 0:
+        if number % 200 == 60:
             for far in explorer.escapes[-3:]:
                 yield from _toward(dict(zip(variables, far.tolist(), strict=True)), bases[1])
         base = rng.choice(bases)

@@ -150,7 +150,8 @@ def _by_descent(problem: Problem, claim: Claim) -> Work[Counterexample | None]:
     close_looks = 0
     for batch in count():
         for start in explorer.starts(8):
-            steps, z = explorer.descent.steps, explorer.descend(start)
+            steps = explorer.descent.steps
+            z = start if explorer.breaks(start) else explorer.descend(start)
             cost = (1 + explorer.descent.steps - steps) * (3e-4 + 6e-7 * explorer.landscape.terms)
             level = None if z is None else explorer.value(z)
             if z is not None and level is not None and level < explorer.unit / 10**8:
@@ -166,4 +167,6 @@ def _by_descent(problem: Problem, claim: Claim) -> Work[Counterexample | None]:
             for s in (fmpq(2) ** (2**k) for k in range(12)):
                 if found := _counterexample(problem, [p([s, 1 / s]) for p in curve]):
                     return found
+        for far in filter(explorer.breaks, explorer.escapes[-8:]):
+            explorer.settle(far, -explorer.value(far) / 2, ZERO)
     return None

@@ -1,16 +1,17 @@
 """One variable, by root isolation: every sign pattern, the exact minimum, and explicit squares."""
 
 from collections.abc import Iterator, Sequence
+from math import prod
 from typing import NamedTuple
 
-from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly
+from flint import acb, acb_poly, arb, arb_poly, ctx, fmpq, fmpq_poly
 
 from ..cone.domain import Domain
 from ..core.certificate import Block
 from ..core.cholesky import exact
 from ..core.polynomial import ONE, ZERO, Poly
 from ..core.rationals import log2, power_of_two, round_to, simplest_between
-from ..core.univariate import dense, real_roots, sparse
+from ..core.univariate import complex_roots, dense, real_roots, sparse
 
 Term = tuple[tuple[int, ...], fmpq, fmpq_poly]  # (weight, c, p): the weight's product times c * p^2, with c > 0
 _Z = fmpq_poly([0, 1])
@@ -153,12 +154,26 @@ def _homogenized(p: fmpq_poly, degree: int, top: fmpq_poly, bottom: fmpq_poly) -
     return total
 
 
-def _upper_roots(p: fmpq_poly, bits: int) -> list[acb] | None:
+def _upper_roots(p: fmpq_poly) -> list[acb] | None:
     """The roots above the real line, or None if one lies on it."""
-    with ctx.workprec(bits):
-        roots = [root for root, multiplicity in p.numer().complex_roots() for _ in range(multiplicity)]
-    upper = [root for root in roots if root.imag > 0]
+    upper = [root.mid() for factor, multiplicity in p.factor()[1] for root in complex_roots(factor) * multiplicity
+             if root.imag > 0]
     return upper if 2 * len(upper) == p.degree() else None
+
+
+def _polished(p: fmpq_poly, roots: list[acb]) -> list[acb]:
+    """Newton's method from each root of a polynomial nearby, at the current precision."""
+    ball = acb_poly(p)
+    slope = ball.derivative()
+    found = []
+    for root in roots:
+        for _ in range(ctx.prec.bit_length() + 4):
+            move = (ball(root).mid() / slope(root).mid()).mid()
+            if not move.is_finite() or not abs(move) > abs(root) * arb(2) ** (-ctx.prec):
+                break
+            root = (root - move).mid()
+        found.append(root)
+    return found
 
 
 def _positive_on_line(r: fmpq_poly, one: fmpq_poly) -> tuple[fmpq, list[Term]] | None:
@@ -168,24 +183,27 @@ def _positive_on_line(r: fmpq_poly, one: fmpq_poly) -> tuple[fmpq, list[Term]] |
     error that ε e absorbs. (This is the idea of univsos2, by Magron, Safey El Din and Schweighofer.)
     """
     n = r.degree()
-    roots = _upper_roots(r, 64) if r.leading_coefficient() > 0 else None
+    roots = _upper_roots(r) if r.leading_coefficient() > 0 else None
     if roots is None:
         return None
     e = fmpq_poly([1 - k % 2 for k in range(n + 1)])
-    places = [ZERO, *(exact(root.real) for root in roots)]
-    epsilon = power_of_two(log2(min(r[n], *(r(y) / e(y) for y in places))) - 3)
+    with ctx.workprec(64):
+        lowest = [prod(abs(a - z) ** 2 for z in roots) / arb_poly(e)(a) for a in (arb(0), *(z.real for z in roots))]
+    epsilon = power_of_two(log2(r[n] * min([ONE, *(exact(value) for value in lowest)])) - 6)
     for tries in range(20):
         margin = epsilon * power_of_two(-log2(max(one.coeffs(), default=ONE)) - 1)
         rest = r - margin * one - epsilon * e
         bits = max(log2(max(map(abs, rest.coeffs())) / epsilon), 0) + 2 * n.bit_length() + 8
-        precision = bits + 2 * n + 32 * 2**tries
-        roots = _upper_roots(rest, precision) if rest[n] > 0 else None
-        if roots is None:
+        precision = 2 * bits + 2 * n + 32 * 2**tries
+        near = _upper_roots(rest) if tries else roots  # isolating clustered roots is slow, so first try without
+        if near is None:
             epsilon *= power_of_two(-(2**tries))
             continue
         with ctx.workprec(precision):
-            q = (acb_poly.from_roots(roots) * arb(rest[n]).sqrt()).coeffs()
-        places_kept = bits - log2(max(map(abs, rest.coeffs()))) // 2
+            around = sorted(_polished(rest, near), key=lambda z: float(z.arg()))
+            halves = [z.conjugate() if i % 2 else z for i, z in enumerate(around)]  # alternating keeps q small
+            q = (acb_poly.from_roots(halves) * arb(rest[n]).sqrt()).coeffs()
+        places_kept = log2(max(exact(abs(c)) for c in q) / epsilon) + n.bit_length() + 4
         u, v = (fmpq_poly([round_to(exact(part(c)), places_kept) for c in q]) for part in (lambda c: c.real, lambda c: c.imag))
         error = rest + epsilon * e - u * u - v * v
         pairs = [((), abs(error[k]) / 2, _Z ** (k // 2) * (1 + _Z * (1 if error[k] > 0 else -1))) for k in range(1, n, 2)]

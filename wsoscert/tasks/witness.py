@@ -63,6 +63,12 @@ class Explorer:
     def value(self, z: Array) -> fmpq:
         return self.objective[()] + self.unit * from_float(self.landscape.values(z)[0])
 
+    def breaks(self, z: Array) -> bool:
+        """Whether z looks feasible, with a negative objective."""
+        with np.errstate(all="ignore"):
+            values = self.landscape.values(z)
+        return bool(np.isfinite(values).all() and self.descent.violation(values) <= 0 and self.value(z) < 0)
+
     def descend(self, start: Array) -> Array | None:
         """A nearly feasible local minimum that has not been met before."""
         if not self.variables:
@@ -72,6 +78,7 @@ class Explorer:
             z = self.descent.run(start)
             if np.abs(z).max() > FAR:
                 self.escapes.append(z)
+                return None
             values = self.landscape.values(z)
             if not np.isfinite(values).all() or self.descent.violation(values) > 1e-9 \
                     or any(np.abs(z - other).max() < 1e-7 for other in self._seen):
@@ -140,17 +147,19 @@ class Explorer:
         direction = np.linalg.lstsq(J, 2 * wanted * np.abs(J).sum(axis=1), rcond=1e-9)[0]
         return {v: from_float(d) for v, d in zip(self.variables, direction, strict=True)}
 
-    def _roundings(self, z: Point, pinned: Point, inward: Point, bits: int) -> Iterator[Point]:
+    def _rounded(self, z: Point, depth: int, push: Point) -> Point:
         """Simple in the user's coordinates, where the exact minimizer is most likely to be simple too."""
-        change = self.domain.change
-        for depth in sorted({5, 11, 20, max(bits // 2 + 4, 20), max(bits + 3, 24), max(bits + 8, 30)}):
-            radius = power_of_two(-depth)
+        point, radius = {}, power_of_two(-depth)
+        for v, value in z.items():
+            shift, scale = self.domain.change[v]
+            moved = shift + scale * (value + radius * push.get(v, 0))
+            point[v] = (simplest_near(moved, radius * abs(scale)) - shift) / scale
+        return point
+
+    def _roundings(self, z: Point, pinned: Point, inward: Point, bits: int) -> Iterator[Point]:
+        for depth in sorted({1 if bits < 12 else 5, 5, 11, 20, max(bits // 2 + 4, 20), max(bits + 3, 24), max(bits + 8, 30)}):
             for push in ({}, inward) if inward else ({},):
-                point = {}
-                for v, value in z.items():
-                    shift, scale = change[v]
-                    moved = shift + scale * (value + radius * push.get(v, 0))
-                    point[v] = pinned[v] if v in pinned else (simplest_near(moved, radius * abs(scale)) - shift) / scale
+                point = self._rounded(z, depth, push) | pinned
                 onto = onto_equalities(self._equalities, point, set(pinned)) if self._equalities else point
                 if onto is not None and all(abs(value) < 10**15 for value in onto.values()):
                     yield onto
@@ -162,6 +171,9 @@ class Explorer:
         slopes = [[p.derivative(self.variables[i]) for p in polynomials] for i in free]
         y, weights = [ONE] + [ONE * 0] * len(active), np.zeros(self.landscape.count)
         best, least = z, None
+        for simple in ({} if active else self._rounded(z, depth, {}) | {v: z[v] for v in pinned} for depth in (5, 11)):
+            if simple and not any(row[0](simple) for row in slopes) and self.objective(simple) <= self.objective(z):
+                return simple  # exactly critical, which Newton's method nears only slowly if it is degenerate
         for _ in range(12 + bits // 6):
             residual = [sum(w * slope(z) for w, slope in zip(y, row, strict=True)) for row in slopes]
             residual += [p(z) for p in polynomials[1:]]
