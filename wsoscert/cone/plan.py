@@ -15,9 +15,10 @@ from .frame import ellipsoid_ranges
 from .memory import require_memory
 from .pruning import prune
 from .quotient import Quotient, monomials
-from .sparsity import SignSymmetry, cliques
+from .sparsity import DegreeCaps, SignSymmetry, cliques
 
 _SPLITTING_PAYS_FROM = 80  # dimensions; below it the cone is the paper's, whole
+_CAPS_PAY_FROM = 300  # dimensions
 _MOST_PRODUCTS = 400
 _CHEBYSHEV_PAYS_FROM = 12  # degree
 
@@ -83,7 +84,7 @@ class Plan:
     """A cone of this degree in which to look for the targets, or for combinations of them."""
 
     def __init__(self, domain: Domain, targets: Sequence[Poly], degree: int, *, products: bool = False,
-                 sparse: bool = False, basis: str = "auto", prunes: bool = True) -> None:
+                 sparse: bool = False, capped: bool = False, basis: str = "auto", prunes: bool = True) -> None:
         self._prunes = prunes
         self.domain, self.targets, self.degree, self.basis = domain, targets, degree, basis
         self.variables = domain.variables(*targets)
@@ -99,6 +100,9 @@ class Plan:
         splits = self._large and self.family == "monomial"
         self.symmetry = SignSymmetry(self._given if splits else map(Poly.variable, self.variables))
         self.dimension = self._dimension()
+        self.caps: DegreeCaps | None = None
+        if capped:
+            self._cap_degrees()
 
     def _cliques(self) -> list[list[int]]:
         groups = [[v for v, _ in m] for target in self.targets for m in target.terms]
@@ -149,6 +153,18 @@ class Plan:
             total = min(total, prod(1 + top for top in self._top_exponents().values()))
         return total
 
+    def _cap_degrees(self) -> None:
+        """Where some variables occur only to a low degree, a much smaller cone often does."""
+        whole = sum(comb(len(clique) + self.degree, self.degree) for clique in self.cliques)
+        if not (_CAPS_PAY_FROM < self.dimension and whole < 60_000 and 1 < len(self.variables) <= 12) \
+                or not self.domain.inequalities or self.domain.equalities or self.homogeneous:
+            return
+        needed = max(p.degree() for p in self._given)
+        caps = DegreeCaps(self._given, self.variables, max(self.degree - needed - needed % 2, 0))
+        share = sum(len(caps.monomials(clique, self.degree)) for clique in self.cliques) / whole
+        if share < 0.6:
+            self.caps, self.dimension = caps, int(self.dimension * share) + 1
+
     def _top_exponents(self) -> dict[int, int]:
         top = dict.fromkeys(self.variables, 0)
         for v, e in (pair for target in self.targets for m in target.terms for pair in m):
@@ -165,10 +181,14 @@ class Plan:
 
     def seconds(self) -> float:
         """A rough forecast for building the cone and following its path in float64."""
-        side, cap = min(self.newton_size(), 10**9), 10**9
-        blocks = sum(min(slot.count(), side) ** 2 * (3e-6 + 6e-8 * min(slot.count(2), side) / len(slot.variables or "1"))
-                     + 2e-3 for slot in self.slots)
-        return 0.02 + 2e-10 * side**2 * min(self.dimension, cap) + 1e-7 * side**2 + blocks
+        side, total = min(self.newton_size(), 10**9), min(self.dimension, 10**9)
+        share = total / max(min(sum(slot.count(2) for slot in self.slots if not slot.weight), 10**12), total)
+        blocks = 0.0
+        for slot in self.slots:
+            rows, terms = min(slot.count(), 10**9), min(slot.count(2), 10**9)
+            kernel = 2 * rows if self.family == "chebyshev" and len(slot.variables) == 1 else terms * share
+            blocks += 1e-3 + rows**2 * share * (1e-5 + 4e-8 * kernel)
+        return 0.02 + 2e-10 * side**2 * total + 1e-7 * side**2 + blocks
 
     def build(self) -> Cone:
         side = self.newton_size()
@@ -187,7 +207,9 @@ class Plan:
         return Cone(self.domain, quotient, shapes, self.family)
 
     def _bases(self, slot: Slot, quotient: Quotient) -> list[tuple[Monomial, ...]]:
-        if self.domain.inequalities or self.domain.equalities or len(self.cliques) > 1:
+        if self.caps:
+            terms = self.caps.monomials(slot.variables, slot.highest, self.domain.weight(slot.weight))
+        elif self.domain.inequalities or self.domain.equalities or len(self.cliques) > 1:
             terms = [m for m in monomials(slot.variables, slot.highest, slot.lowest) if quotient.is_standard(m)]
         else:  # no square can exceed the targets' degree in any one variable
             terms = [()]

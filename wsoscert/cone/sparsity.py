@@ -1,7 +1,8 @@
-"""Structure that splits blocks: cliques of variables that occur together, and sign symmetry."""
+"""Structure that splits blocks: cliques of variables that occur together, sign symmetry, partial degrees."""
 
 import heapq
 from collections.abc import Iterable, Sequence
+from itertools import combinations
 
 from ..core.polynomial import Monomial, Poly
 
@@ -31,6 +32,30 @@ def cliques(variables: Sequence[int], groups: Iterable[Iterable[int]]) -> list[l
             neighbours[u] -= {u, v}
             heapq.heappush(queue, (len(neighbours[u]), u))
     return [sorted(clique) for clique in found]
+
+
+class DegreeCaps:
+    """The even degree that the given polynomials need in each variable and each pair of variables, plus `extra`."""
+
+    def __init__(self, polynomials: Iterable[Poly], variables: Sequence[int], extra: int) -> None:
+        self._groups = [*combinations(variables, 1), *combinations(variables, 2)]
+        needed = self._degrees({m for p in polynomials for m in p.terms})
+        self._caps = {group: max(degree + degree % 2, 2) + extra for group, degree in needed.items()}
+
+    def _degrees(self, monomials: Iterable[Monomial]) -> dict[tuple[int, ...], int]:
+        exponents = [dict(monomial) for monomial in monomials]
+        return {group: max((sum(m.get(v, 0) for v in group) for m in exponents), default=0) for group in self._groups}
+
+    def monomials(self, variables: Sequence[int], degree: int, weight: Poly | None = None) -> list[Monomial]:
+        """Those within the caps; or, given a weight, those m for which weight * m^2 is."""
+        used = self._degrees(weight.terms) if weight else {}
+        room = {group: (cap - used[group]) // 2 if used else cap for group, cap in self._caps.items()}
+        found: list[tuple[int, Monomial]] = [(0, ())] if min(room.values()) >= 0 else []
+        for v in variables:
+            alone = min(most for group, most in room.items() if v in group)
+            found = [(d + e, (*m, (v, e)) if e else m) for d, m in found
+                     for e in range(1 + min(degree - d, alone, *(room[u, v] - k for u, k in m)))]
+        return [m for _, m in sorted(found, key=lambda pair: pair[0])]
 
 
 class SignSymmetry:

@@ -62,12 +62,15 @@ def plans(domain: Domain, targets: Sequence[Poly], options: Options, *, products
     for degree in [options.degree] if options.degree is not None else [own] if homogeneous else range(first, first + 25, 2):
         if degree < own:
             continue
-        sparse = Plan(domain, targets, degree, products=products, sparse=True, basis=options.basis)
+        sparse = Plan(domain, targets, degree, products=products, sparse=True, capped=True, basis=options.basis)
         if products and len(sparse.slots) == len(Plan(domain, targets, degree, sparse=True).slots):
             continue
         yield sparse
-        if len(sparse.cliques) > 1 and sparse.dense_is_conceivable():
-            yield Plan(domain, targets, degree, products=products, basis=options.basis)
+        if (sparse.caps or len(sparse.cliques) > 1) and sparse.dense_is_conceivable():
+            dense = Plan(domain, targets, degree, products=products, capped=len(sparse.cliques) > 1, basis=options.basis)
+            yield dense
+            if dense.caps:
+                yield Plan(domain, targets, degree, products=products, basis=options.basis)
         if sparse.homogeneous or not (domain.inequalities or domain.equalities):  # more degree cannot help
             return
 
@@ -80,7 +83,7 @@ def _is_affordable(domain: Domain, unit: Sequence[int]) -> bool:
 
 def plan_name(plan: Plan, what: str) -> str:
     cliques = f", {len(plan.cliques)} cliques" if len(plan.cliques) > 1 else ""
-    return f"{what}, degree {plan.degree}{cliques}"
+    return f"{what}, degree {plan.degree}{cliques}{', capped' if plan.caps else ''}"
 
 
 class Claim:

@@ -99,15 +99,23 @@ class Descent:
     def violation(self, values: Array) -> float:
         return float(np.where(self.is_equality, np.abs(values[1:]), -values[1:]).max(initial=0))
 
-    def run(self, z: Array, penalty: float = 1e3) -> Array:
+    def run(self, z: Array) -> Array:
+        """A steep objective can drag the point out of the domain; then start again with a stiffer penalty."""
         z = np.clip(z, self.low, self.high)
+        for penalty in (1e3, 1e8):
+            end = self._run(z, penalty * (1 + abs(self.landscape.values(z)[0])))
+            if np.abs(end).max() < 1e3 or self.violation(self.landscape.values(end)) < 1e-6:
+                break
+        return end
+
+    def _run(self, z: Array, penalty: float) -> Array:
         y, before = np.zeros(len(self.is_equality)), np.inf
         for _ in range(14):
             z = self._minimize(z, y, penalty)
             values = self.landscape.values(z)
             moved = self._multipliers(values, y, penalty)
             error = np.abs(moved - y).max(initial=0) / penalty
-            if not error > 1e-14 or np.abs(z).max() > FAR or (penalty > 1e8 and error > before / 2):
+            if not 1e3 > error > 1e-14 or np.abs(z).max() > FAR or (penalty > 1e8 and error > before / 2):
                 break
             y, penalty, before = moved, penalty * (30 if error > before / 100 and penalty < 1e11 else 1), error
         return z
@@ -147,6 +155,6 @@ class Descent:
                 break
             moved, z, height, m = np.abs(trial - z).max(), trial, lower, trial_m
             damping = damping / 8 if damping > 2e-3 * np.abs(g[free]).max() / reach else 0.0
-            if moved < 1e-9 * reach or reach > FAR:
+            if moved < 1e-9 * reach or reach > FAR or (reach > 1e3 and np.abs(m).max(initial=0) > 1e3 * penalty):
                 break
         return z

@@ -106,8 +106,10 @@ class Explorer:
         points = np.clip(points, self.descent.low, self.descent.high)
         with np.errstate(all="ignore"):
             values = [self.landscape.values(point) for point in points]
-            merits = np.nan_to_num([v[0] + 10 * self.descent.violation(v) for v in values], nan=np.inf)
-        best = np.argsort(merits, kind="stable")[: (count + 1) // 2 if cone is None and n > 1 else count]
+            excess = np.nan_to_num([self.descent.violation(v) for v in values], nan=np.inf)
+            heights = np.nan_to_num([v[0] for v in values], nan=np.inf)
+        by_moments = cone is not None and excess.min() > 0
+        best = (np.argsort(heights + 10 * excess, kind="stable") if by_moments else np.lexsort((heights, excess)))[: (count + 1) // 2 if cone is None and n > 1 else count]
         yield from points[best]
         yield from points[: count - len(best)]
 
