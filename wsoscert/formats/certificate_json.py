@@ -1,7 +1,9 @@
 """Certificates to and from JSON, as docs/certificate.md specifies. Reading checks form, not truth."""
 
 import json
+import os
 import re
+from contextlib import suppress
 from typing import Any
 
 from flint import fmpq, fmpq_mat, fmpz
@@ -12,7 +14,7 @@ from ..core.errors import InputError, InvalidProof
 from ..core.polynomial import Poly, is_chebyshev_product
 from ..core.problem import Constraint, Problem
 from .expression import Names, Reader
-from .files import Source
+from .files import Source, check_writable, read
 from .printing import claim_text, constraint_text, polynomial_text, quoted
 from .problem_text import read_claim
 from .strict_json import fields, items, loads, typed
@@ -74,13 +76,16 @@ def _dual_json(dual: Dual) -> dict[str, Any]:
             "vector": list(map(str, dual.vector))}
 
 
-def is_certificate(source: Source) -> bool:
-    """Whether the text says that it is one of our certificates, sound or not."""
-    try:
-        document = loads(source, str)
-    except InputError:
-        return False
-    return isinstance(document, dict) and document.get("format") == "wsoscert"
+def check_replaceable(path: str) -> Source | None:
+    """Refuse a path that holds anything but one of our certificates, sound or not. Return what it holds."""
+    check_writable(path)
+    if not os.path.lexists(path):
+        return None
+    with suppress(InputError):
+        if os.path.isfile(path) and isinstance(document := loads(source := read(path), str), dict) \
+                and document.get("format") == "wsoscert":
+            return source
+    raise InputError(f"{path}: this file is not a certificate, so it is left alone; move it, or choose another output")
 
 
 def read_certificate(source: Source) -> Certificate:

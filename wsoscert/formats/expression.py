@@ -9,6 +9,7 @@
 
 import unicodedata
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from typing import TypeVar
 
 from flint import fmpq, fmpz
@@ -20,6 +21,7 @@ from .files import Source
 from .printing import quoted
 from .tokens import RELATIONS, Token, decimal_value, error_at, tokenize
 
+Number = str | int | float | Fraction
 Value = TypeVar("Value")
 _FUNCTIONS = {"sin", "cos", "tan", "cot", "exp", "log", "ln", "log2", "log10", "sqrt", "cbrt", "abs", "min", "max",
               "sinh", "cosh", "tanh", "asin", "acos", "atan", "arcsin", "arccos", "arctan", "floor", "ceil", "sign"}
@@ -217,6 +219,17 @@ class Reader:
             limits.VARIABLES.check(len(names.index))
         (names.called if self.token.kind == "(" else names.plain).setdefault(name, (self.source, token))
         return Poly.variable(names.index[name])
+
+
+def read_number(value: Number, where: str) -> fmpq:
+    """A float stands for the decimal that it prints as."""
+    if isinstance(value, Fraction | int):
+        return fmpq(value.numerator, value.denominator)
+    names = Names()
+    number = Reader.of(str(value), where, names).whole(Reader.sum)
+    if names.index:
+        raise InputError(f"{where} must be a number such as 1e-9 or -7/4, not {quoted(str(value))}")
+    return number[()]
 
 
 DECIMAL_COMMA = ("ambiguous: a comma between digits may be a decimal comma; write a decimal point, "

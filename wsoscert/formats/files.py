@@ -4,6 +4,7 @@ import codecs
 import os
 import stat
 import sys
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -38,6 +39,16 @@ def read(path: str) -> Source:
     return Source(name, _decode(bytes(data), name))
 
 
+def check_one_stdin(*paths: str | None) -> None:
+    if paths.count("-") > 1:
+        raise InputError("only one file can come from standard input")
+
+
+def read_all(*paths: str | None) -> list[Source | None]:
+    check_one_stdin(*paths)
+    return [None if path is None else read(path) for path in paths]
+
+
 def _decode(data: bytes, name: str) -> str:
     encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
     if not encodings and b"\0" in data[:200]:  # UTF-16 without its mark
@@ -48,12 +59,15 @@ def _decode(data: bytes, name: str) -> str:
     raise InputError(f"{name}: this is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
 
 
-def check_writable(path: str) -> None:
+def check_writable(path: str, inputs: Sequence[str | None] = ()) -> None:
     """Fail before a long search rather than after it."""
     if path == "-":
         return
     target = os.path.realpath(path)
     folder = os.path.dirname(target)
+    if os.path.isfile(path) and any(other and os.path.isfile(other) and os.path.samefile(other, path)
+                                    for other in inputs):
+        raise InputError(f"{path}: this file is an input, so it is left alone; choose another output")
     if os.path.isdir(target) or path.endswith(os.sep):
         raise InputError(f"{path}: cannot write it: it is a folder")
     if not os.path.exists(path) and not os.path.isdir(folder):
@@ -75,7 +89,7 @@ def write(path: str, content: str | bytes) -> None:
         else:
             _replace(os.path.realpath(path), data)
     except BrokenPipeError:
-        raise
+        pass  # the reader has seen enough
     except OSError as error:
         raise InputError(f"{path}: cannot write it: {error.strerror}") from None
 

@@ -13,15 +13,19 @@ def is_smtlib(source: Source) -> bool:
     return source.name.lower().endswith(".smt2") or bool(_SMTLIB_START.match(source.text))
 
 
+def is_problem_text(source: Source) -> bool:
+    return not is_smtlib(source) and not re.match(r"[\s\ufeff]*\{", source.text)
+
+
 def read_problem(source: Source, domain: Source | None = None) -> Problem:
+    if is_problem_text(source):
+        return read_problem_text(source, domain)
     if is_smtlib(source):
         from .smtlib import read_smtlib
 
         problem = read_smtlib(source)
-    elif re.match(r"[\s\ufeff]*\{", source.text):
+    else:
         from .poema import read_poema
 
         problem = read_poema(source)
-    else:
-        return read_problem_text(source, domain)
     return add_domain(problem, domain) if domain else problem

@@ -1,11 +1,13 @@
 """Do one job in this process: read the problem, and bound it or prove it."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from ..core.errors import InputError
 from ..formats.problems import read_problem
 from .results import Result
 from .session import Job, Session
+from .verify import verify
 
 
 def run_job(job: Job, report: Callable[[str | Result], None] = lambda _: None) -> Result:
@@ -15,6 +17,9 @@ def run_job(job: Job, report: Callable[[str | Result], None] = lambda _: None) -
     if job.command not in (command, "any"):
         holds = "a claim" if command == "prove" else "an objective, not a claim such as `prove A >= B`"
         raise InputError(f"{job.source.name}: this problem has {holds}; use `wsoscert {command}`")
+    with suppress(InputError):
+        if job.kept and (kept := verify(job.kept, problem)).status == "valid":
+            return kept
     if command == "prove":
         from .prove import prove
 

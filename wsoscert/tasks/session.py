@@ -6,10 +6,15 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from ..core import limits
+from ..core.certificate import BASES
+from ..core.errors import InputError
 from ..core.polynomial import ONE
+from ..formats.expression import Number, read_number
 from ..formats.files import Source
 from .results import Result
 
+METHODS = ("auto", "exact")
 DEFAULT_BUDGET = 30.0  # seconds in which further attempts are made
 DEFAULT_TIMEOUT = 600.0  # seconds after which even the first attempt is stopped
 
@@ -27,11 +32,28 @@ class Options(NamedTuple):
         return self.tol or max(ONE, abs(value)) / 10**9
 
 
+def read_options(tol: Number | None = None, degree: int | None = None, method: str = "auto", basis: str = "auto",
+                 dual_only: bool = False, start: Source | None = None, timeout: float | None = None) -> Options:
+    tolerance = None if tol is None else read_number(tol, "--tol")
+    if tolerance is not None and tolerance <= 0:
+        raise InputError("--tol must be positive")
+    if degree is not None and (not isinstance(degree, int) or degree < 0):
+        raise InputError("--degree must be a whole number, 0 or more")
+    limits.DEGREE.check(degree or 0)
+    if timeout is not None and not 0 < timeout <= float("inf"):
+        raise InputError("--timeout must be a positive number of seconds")
+    for name, value, allowed in (("--method", method, METHODS), ("--basis", basis, ("auto", *BASES))):
+        if value not in allowed:
+            raise InputError(f"{name} must be one of {', '.join(allowed)}")
+    return Options(tolerance, degree, method, basis, dual_only, start, timeout)
+
+
 class Job(NamedTuple):
     command: str  # "bound", "prove", or "any" for the problem's own goal
     source: Source
     domain: Source | None = None
     options: Options = Options()
+    kept: Source | None = None  # a certificate; if it verifies against the problem, there is nothing to do
 
 
 class Session:

@@ -1,5 +1,8 @@
 """Verify a certificate: rebuild what a dual-only file leaves out, run the checker, and compare with what was asked."""
 
+from collections.abc import Callable
+from functools import partial
+
 from flint import fmpq
 
 from ..check.proof import check
@@ -7,8 +10,10 @@ from ..core.certificate import Certificate
 from ..core.errors import InputError, InvalidProof
 from ..core.problem import Problem
 from ..formats.certificate_json import read_certificate
+from ..formats.expression import Number, read_number
 from ..formats.files import Source
 from ..formats.printing import statement_text
+from ..formats.problems import read_problem
 from .results import Result, fraction
 
 
@@ -48,6 +53,14 @@ def verify(source: Source, problem: Problem | None = None, at_least: fmpq | None
     except InvalidProof as error:
         return Result("invalid", message=str(error))
     return describe("valid", certificate)
+
+
+def verify_against(problem: Source | None, domain: Source | None, at_least: Number | None,
+                   at_most: Number | None) -> Callable[[Source], Result]:
+    """`verify`, with what the user asks of the certificates read once."""
+    return partial(verify, problem=problem and read_problem(problem, domain),
+                   at_least=None if at_least is None else read_number(at_least, "--at-least"),
+                   at_most=None if at_most is None else read_number(at_most, "--at-most"))
 
 
 def _require_bound(certificate: Certificate, goal: str, wanted: fmpq | None) -> None:

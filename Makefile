@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint fuzz bench sizes
+
+demo: .venv/installed
+	$(BIN)/wsoscert bound samples/disk.txt -o cert.json
+	$(BIN)/wsoscert verify cert.json --problem samples/disk.txt
+
+test: .venv/installed-dev
+	$(BIN)/pytest -q -n 2
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/mypy
+
+fuzz: .venv/installed-dev
+	WSOSCERT_FUZZ=long $(BIN)/pytest -q -n 2 tests/test_fuzz.py tests/test_mutations.py tests/test_against_z3.py \
+		tests/test_planted.py
+
+bench: .venv/installed
+	$(BIN)/python bench/run.py $(ARGS)
+
+sizes: .venv/installed
+	$(BIN)/python bench/sizes.py
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install -q -e .
+	$(BIN)/python -m compileall -q wsoscert
+	touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install -q -e ".[dev]"
+	$(BIN)/python -m compileall -q wsoscert
+	touch $@ .venv/installed

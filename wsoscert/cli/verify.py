@@ -1,0 +1,34 @@
+"""`verify`."""
+
+from collections.abc import Sequence
+
+from ..core.errors import InputError, crash_message
+from ..formats import files
+from ..tasks.results import Result
+from ..tasks.verify import verify_against
+from .reports import headline, json_fields
+from .terminal import EXIT_CODES, print_error, print_json, print_report
+
+
+def verify_files(certificates: Sequence[str], problem: str | None, domain: str | None, at_least: str | None,
+                 at_most: str | None, as_json: bool) -> int:
+    if domain is not None and problem is None:
+        raise InputError("--domain needs --problem")
+    files.check_one_stdin(*certificates, problem, domain)
+    source, domain_source = files.read_all(problem, domain)
+    verify = verify_against(source, domain_source, at_least, at_most)
+    code = 0
+    for path in certificates:
+        try:
+            result = verify(files.read(path))
+        except Exception as error:  # one bad file does not hide the verdicts on the others
+            result = Result("error", message=str(error) if isinstance(error, InputError) else crash_message(error))
+            print_error(f"{result.message}", as_json=False)
+        code = max(code, EXIT_CODES[result.status])
+        if as_json:
+            print_json(json_fields(result) | {"file": path})
+        elif result.status == "valid":
+            print_report("valid", f"{path}: {headline(result)}", [("proves", f"{result.statement}")])
+        elif result.status == "invalid":
+            print_report("invalid", f"{path}: {result.message}", [])
+    return code
