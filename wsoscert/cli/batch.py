@@ -1,12 +1,12 @@
 """`batch`."""
 
-import os
 import sys
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
 from ..core.errors import InputError
+from ..core.machine import cores
 from ..formats import files
 from ..formats.printing import visible
 from ..tasks.batch import Done, run_batch
@@ -24,7 +24,7 @@ def batch_files(paths: Sequence[str], out_dir: str, domain: str | None, jobs: in
     ended: dict[str, Done] = {}
     with activity(shown=not quiet, total=len(paths)) as state:
         for done in run_batch(paths, out_dir, files.read_all(domain)[0], read_options(**options),
-                              jobs=jobs or os.cpu_count() or 1, scheduler=scheduler, goes_on=state.goes_on):
+                              jobs=jobs or cores(), scheduler=scheduler, goes_on=state.goes_on):
             ended[done.file], state.done = done, len(ended) + 1
             if as_json or done.result.status == "error":
                 state.clear()

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from ..core.errors import InputError, crash_message
+from ..core.machine import use_flint_threads
 from ..formats import files
 from ..tasks.results import Result
 from ..tasks.verify import verify_against
@@ -17,6 +18,7 @@ def verify_files(certificates: Sequence[str], problem: str | None, domain: str |
     files.check_one_stdin(*certificates, problem, domain)
     source, domain_source = files.read_all(problem, domain)
     verify = verify_against(source, domain_source, at_least, at_most)
+    use_flint_threads()
     code = 0
     for path in certificates:
         try:

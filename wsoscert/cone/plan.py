@@ -12,7 +12,7 @@ from ..core.polynomial import Monomial, Poly, monomial_degree
 from .cone import Cone, Part, Shape
 from .domain import Domain
 from .frame import ellipsoid_ranges
-from .memory import require_memory
+from ..core.machine import require_memory
 from .pruning import prune
 from .quotient import Quotient, monomials
 from .sparsity import DegreeCaps, SignSymmetry, cliques

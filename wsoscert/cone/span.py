@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from flint import fmpq, fmpq_mat, nmod_mat
 
 from ..core.polynomial import ZERO, Monomial, graded_order
-from .memory import require_memory
+from ..core.machine import require_memory
 
 Key = tuple[int, ...]
 Generator = tuple[Key, dict[Monomial, fmpq]]

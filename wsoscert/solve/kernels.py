@@ -3,13 +3,13 @@
 Each way takes a stack of matrices W and fills at least the upper triangles of `out`.
 """
 
-import os
 from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
 
 from ..cone.table import Table
+from ..core.machine import threads
 
 Kernel = Callable[[np.ndarray, np.ndarray], None]
 _CHUNK = 2**17  # floats; the work on one chunk of rows stays in cache
@@ -19,8 +19,8 @@ _CHUNK = 2**17  # floats; the work on one chunk of rows stays in cache
 def kernel(table: Table) -> Kernel:
     if len(table.terms) * table.size**2 <= 20_000:
         return _by_tensor(table)
-    if table.family == "chebyshev" and all(v == 0 for term in table.basis for v, _ in term):
-        return _by_nodes(table)
+    if has_nodes(table):
+        return lambda W, out: np.copyto(out, by_nodes(table, W))
     return _by_pairs(table)
 
 
@@ -36,18 +36,30 @@ def _by_tensor(table: Table) -> Kernel:
     return fill
 
 
-def _by_nodes(table: Table) -> Kernel:
-    """One variable: square K(y, z) at Chebyshev nodes, and transform back."""
+def has_nodes(table: Table) -> bool:
+    return table.family == "chebyshev" and all(v == 0 for term in table.basis for v, _ in term)
+
+
+@lru_cache(maxsize=8)
+def _nodes(table: Table) -> tuple[np.ndarray, np.ndarray]:
+    """The basis at Chebyshev nodes, and the map from values there to coefficients."""
     count = len(table.terms)
-    angles = (np.arange(count) + 0.5) * np.pi / count
     basis, terms = (np.array([sum(e for _, e in term) for term in part]) for part in (table.basis, table.terms))
-    P = np.cos(np.outer(angles, basis))
-    to_coefficients = np.cos(np.outer(terms, angles)) * np.where(terms, 2, 1)[:, None] / count
 
-    def fill(W: np.ndarray, out: np.ndarray) -> None:
-        out[...] = to_coefficients @ (P @ W @ P.T) ** 2 @ to_coefficients.T
+    def values(degrees: np.ndarray) -> np.ndarray:
+        return np.cos(np.outer(2 * np.arange(count) + 1, degrees) % (4 * count) * (np.pi / (2 * count)))
 
-    return fill
+    return values(basis), values(terms).T * np.where(terms, 2, 1)[:, None] / count
+
+
+def by_nodes(table: Table, W: np.ndarray, G: np.ndarray | None = None) -> np.ndarray:
+    """One variable: square K(y, z) at the nodes, and transform back. With G, this is G' (the Hessian) G.
+
+    K is huge where the block's weight vanishes, so the weight, which G holds, must come in before the sums.
+    """
+    P, to_coefficients = _nodes(table)
+    T = to_coefficients if G is None else G.T @ to_coefficients
+    return T @ (P @ W @ P.T) ** 2 @ T.T
 
 
 def _by_pairs(table: Table) -> Kernel:
@@ -82,7 +94,7 @@ def _by_pairs(table: Table) -> Kernel:
                 rows[:, first : len(positions)] += layer
 
     def fill(W: np.ndarray, out: np.ndarray) -> None:
-        workers = min(_cores(), len(chunks) // 32)
+        workers = min(threads(), len(chunks) // 32)
         for matrix, target in zip(W, out, strict=True):
             if workers < 2:
                 fill_rows(matrix, target, chunks)
@@ -94,9 +106,3 @@ def _by_pairs(table: Table) -> Kernel:
                               [chunks[i::workers] for i in range(workers)]))
 
     return fill
-
-
-def _cores() -> int:
-    """As many threads as BLAS was told to use, and at most four: beyond that, memory is the limit."""
-    told = os.environ.get("OPENBLAS_NUM_THREADS") or os.environ.get("OMP_NUM_THREADS") or ""
-    return min(int(told) if told.isdigit() else os.cpu_count() or 1, 4)

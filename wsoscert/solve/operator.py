@@ -7,9 +7,10 @@ import numpy as np
 from flint import fmpq
 
 from ..cone.cone import Cone
-from ..cone.memory import require_memory
+from ..core.machine import require_memory
 from ..cone.table import Table
 from .arithmetic import Arithmetic, Array, Float64
+from .kernels import by_nodes, has_nodes
 from .lapack import Solver
 
 Stacks = list[Array]
@@ -163,6 +164,10 @@ class Operator:
                 corner = H[None, : len(columns), : len(columns)]  # the largest block, written in place
                 self.arithmetic.block_hessians(group.table, self._on_terms(group, stack[:1]), corner)
                 stack, maps = stack[1:], maps[1:]
+            if has_nodes(group.table) and self.arithmetic.bits == Float64.bits:
+                for (columns, G), matrix in zip(maps, stack, strict=True):
+                    _add_block(H, columns, by_nodes(group.table, matrix, G))
+                continue
             step = max(1, 2**22 // len(group.table.terms) ** 2)
             for first in range(0, len(maps), step):
                 hessians = self._hessians(group, stack[first : first + step])

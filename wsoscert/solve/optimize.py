@@ -6,6 +6,7 @@ no closer to the cone's boundary, and so no longer, than the tolerance requires.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple, Protocol
 
 from flint import fmpq
@@ -14,7 +15,7 @@ from ..core.polynomial import ONE, Monomial
 from ..core.rationals import simplest_between
 from .arithmetic import Float64, Stalled
 from .finish import Patience, Work, centre, finish, sharpen, step
-from .path import Path
+from .path import Path, Point
 from .rounding import Solution, proved_upper, round_grams
 
 Target = Callable[[fmpq], dict[Monomial, fmpq]]  # c -> the coefficients of s - c e
@@ -41,25 +42,29 @@ def maximize(path: Path, target: Target, guide: Guide, basis: str, *, has_interi
     history, patience, doubt = [path.point], Patience(30), Patience(5)
     upper, looked, settled = None, False, False
     aim = _aim_under(guide.ceiling(None), guide)
+
+    def snapshot() -> Optimum | None:
+        return _snapshot(path, history, target)
+
     try:
         while aim is None or not path.is_at(aim):
             gap, tolerance = path.gap(), guide.tolerance(path.lower())
             if path.arithmetic.bits > Float64.bits and not (has_interior or path.point.feasible or doubt.lasts(ONE)):
                 return None
             if not patience.lasts(gap) or abs(path.point.level) > 10**15:
-                return _snapshot(path, target)
+                return snapshot()
             if not looked and (gap < path.unit / 2000 or gap < 100 * tolerance):
                 looked, aim = True, _aim_under(guide.ceiling(path), guide)
                 if path.iterations == 0 and path.point.feasible:  # a stored vector may already suffice
                     upper = _proved_upper(path)
-                    c, ceilings = _just_below(path), [u for u in (upper, guide.ceiling(None)) if u is not None]
+                    c, ceilings = _just_below(path, path.point), [u for u in (upper, guide.ceiling(None)) if u is not None]
                     if any(u - c <= guide.tolerance(c) for u in ceilings):
                         return Optimum(c, (yield from finish(path, path.lower(), target(c), basis)), upper)
             if not settled and 2 * gap <= tolerance:
                 settled, (aim, upper) = True, (yield from _final_aim(path, guide))
                 path.resume(next((p for p in reversed(history) if p.feasible and path.lower(p) <= aim), path.point))
                 patience = Patience(30)
-            guide.passing(path, lambda: _snapshot(path, target), False)
+            guide.passing(path, snapshot, False)
             if path.arithmetic.bits > Float64.bits:
                 yield from step(path, aim)
             else:
@@ -69,13 +74,15 @@ def maximize(path: Path, target: Target, guide: Guide, basis: str, *, has_interi
                 except Stalled:
                     if not (has_interior or path.point.feasible):
                         return None
-                    guide.passing(path, lambda: _snapshot(path, target), True)
+                    guide.passing(path, snapshot, True)
                     yield from sharpen(path)
             history = [*history[-8:], path.point]
+        if path.arithmetic.bits == Float64.bits and guide.tolerance(aim) < path.unit / 10**11:
+            guide.passing(path, snapshot, True)  # the arrival may be a rounding error, and slow steps would follow
         yield from centre(path, aim)
         return Optimum(aim, (yield from finish(path, aim, target(aim), basis)), upper)
     except Stalled:
-        return _snapshot(path, target)
+        return snapshot()
 
 
 def _aim_under(ceiling: fmpq | None, guide: Guide, reached: fmpq | None = None) -> fmpq | None:
@@ -83,7 +90,8 @@ def _aim_under(ceiling: fmpq | None, guide: Guide, reached: fmpq | None = None) 
         return None
     tolerance = guide.tolerance(ceiling)
     high = ceiling - tolerance / 4
-    return simplest_between(ceiling - tolerance * fmpq(9, 10), high if reached is None else min(high, reached))
+    high = high if reached is None else min(high, reached)
+    return simplest_between(min(ceiling - tolerance * fmpq(9, 10), high), high)
 
 
 def _final_aim(path: Path, guide: Guide) -> Work[tuple[fmpq, fmpq | None]]:
@@ -93,8 +101,9 @@ def _final_aim(path: Path, guide: Guide) -> Work[tuple[fmpq, fmpq | None]]:
         upper = _proved_upper(path)
         for _ in range(6):  # steps that only centre are full steps soon, and then x is feasible
             if upper is None and not path.point.dual_feasible:
-                yield from step(path, reached)
+                yield from step(path, path.lower())
                 upper = _proved_upper(path)
+        reached = path.lower()
         ceiling = reached + path.gap() if upper is None else min(upper, reached + path.gap() * fmpq(11, 10))
     aim = _aim_under(ceiling, guide, reached)
     assert aim is not None
@@ -106,15 +115,14 @@ def _proved_upper(path: Path) -> fmpq | None:
     return None if level is None else path.offset + path.unit * level
 
 
-def _just_below(path: Path) -> fmpq:
-    return simplest_between(path.lower() - path.mu() / 16, path.lower())
+def _just_below(path: Path, point: Point) -> fmpq:
+    return simplest_between(path.lower(point) - path.mu(point) / 16, path.lower(point))
 
 
-def _snapshot(path: Path, target: Target) -> Optimum | None:
-    if not path.point.feasible:
-        return None
-    c = _just_below(path)
-    try:
-        return Optimum(c, round_grams(path.operator, path.point.S, path.unit, target(c)))
-    except Stalled:
-        return None
+def _snapshot(path: Path, history: list[Point], target: Target) -> Optimum | None:
+    """From the latest point that can be rounded: the last steps in an arithmetic are the least accurate."""
+    for point in [point for point in history if point.feasible][:-4:-1]:
+        c = _just_below(path, point)
+        with suppress(Stalled):
+            return Optimum(c, round_grams(path.operator, point.S, path.unit, target(c)))
+    return None

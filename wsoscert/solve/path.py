@@ -120,6 +120,11 @@ class Path:
         return float((6e-4 * len(parts) + system * (6e-6 + (0 if self.operator.is_sparse else 4e-9 * U))
                       + (5e-5 * sizes[0] ** 2 + 2e-6 * sizes[1] ** 2).sum()) * (0.6 + bits / 500))
 
+    def check_seconds(self) -> float:
+        """A forecast for rounding and checking a certificate."""
+        per_cube = 2e-8 + 4e-11 * self.cone.quotient.degree
+        return sum(5e-4 + part.table.size**2 * (2e-5 + per_cube * part.table.size) for part in self.cone.parts)
+
     def advance(self, aim: fmpq | None = None) -> None:
         """One step. λ does not pass `aim`; once it is there, steps only centre. Raises Stalled."""
         if Float64.bits < self.arithmetic.bits < self._bits_needed():

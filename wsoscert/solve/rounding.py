@@ -1,6 +1,7 @@
 """From an approximate point to exact data: short Gram matrices, and a small integer dual vector."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..cone.cone import Cone
 from ..core.certificate import Dual
 from ..core.polynomial import Monomial
 from ..core.rationals import log2, power_of_two
-from .arithmetic import Stalled
+from .arithmetic import Array, Float64, Stalled
 from .newton import diagonal
 from .operator import Operator, Stacks, transposed
 from .path import Path
@@ -51,29 +52,56 @@ def round_grams(operator: Operator, S: Stacks, unit: fmpq, target: dict[Monomial
     """Round unit * S as coarsely as keeps it positive definite after the repair. Raises Stalled."""
     arithmetic, cone = operator.arithmetic, operator.cone
     with arithmetic.active():
-        S = [(stack + transposed(stack)) * 0.5 for stack in S]
+        S = [(stack + transposed(stack)) * 0.5 for stack in map(arithmetic.adopt, S)]
         coarsest = -log2(smallest_eigenvalue(operator, S)) + max(part.table.size for part in cone.parts).bit_length()
-        for bits in (coarsest + 1, coarsest + 6, coarsest + 16, coarsest + 48):
-            integers = (arithmetic.integers(M, bits) for M in operator.by_part(S))
-            solution = repaired(cone, integers, unit * power_of_two(-bits), target)
+        absorbing = cache(lambda: _absorbing(operator, S))
+        for extra in (1, 5, 16, 48):
+            bits = coarsest + extra
+            integers, scale = [arithmetic.integers(M, bits) for M in operator.by_part(S)], unit * power_of_two(-bits)
+            if extra > 1 and arithmetic.bits == Float64.bits:
+                reached = cone.Lambda_adjoint([fmpq_mat(M) for M in integers])
+                residual = arithmetic.array(a / scale - b for a, b in zip(cone.vector(target), reached, strict=True))
+                integers = [M + arithmetic.integers(change, 0)
+                            for M, change in zip(integers, operator.by_part(absorbing()(residual)), strict=True)]
+            solution = repaired(cone, integers, scale, target)
             if _looks_definite(operator, solution):
                 return solution
     raise Stalled
 
 
+def _absorbing(operator: Operator, S: Stacks) -> Callable[[Array], Stacks]:
+    """A map from residuals to changes of S that expand to them, and that spare the small eigenvalues of S.
+
+    What Newton's method leaves in float64 is small in the local norm, but can be far above those eigenvalues.
+    """
+    floor = 1e-5 * max(np.abs(stack).max() for stack in S)
+    W = [stack + floor * unit for stack, unit in zip(S, operator.identity(), strict=True)]
+    solve = operator.factor(W, np.zeros(operator.cone.U))
+
+    def change(residual: Array) -> Stacks:
+        total = [stack * 0 for stack in S]
+        for _ in range(3):
+            moves = operator.Lambda(solve(residual - operator.adjoint(total)))
+            total = [M + operator.congruence(w, move) for M, w, move in zip(total, W, moves, strict=True)]
+        return [(M + transposed(M)) / 2 for M in total]
+
+    return change
+
+
 def _looks_definite(operator: Operator, solution: Solution) -> bool:
     """The checker has the last word, and takes longer. Floats are believed only where they leave it room."""
-    if operator.arithmetic.bits > 53 or solution.cone.nu < 40:
+    if operator.arithmetic.bits > Float64.bits or solution.cone.nu < 40:
         return is_valid(solution)
-    for group in operator.groups:
-        stack = np.array([[float(entry) for entry in solution.grams[i].entries()] for i in group.members])
-        size = solution.grams[group.members[0]].nrows()
-        stack = stack.reshape(-1, size, size)
+    stacks = [np.array([[float(entry) for entry in solution.grams[i].entries()] for i in group.members])
+              .reshape(len(group.members), solution.grams[group.members[0]].nrows(), -1) for group in operator.groups]
+
+    def factors(margin: float) -> bool:
         try:
-            np.linalg.cholesky(stack * (1 - 2.0**-50 * np.eye(size)))
+            return all(np.linalg.cholesky(stack * (1 - margin * np.eye(stack.shape[1]))).size for stack in stacks)
         except np.linalg.LinAlgError:
             return False
-    return True
+
+    return factors(2.0**-49) or (factors(-(2.0**-46)) and is_valid(solution))
 
 
 def coarsest_rounding(x: Sequence[fmpq], certifies: Callable[[list[fmpz], fmpq], bool], most_bits: int) -> list[fmpz]:

@@ -278,4 +278,4 @@ class _Guide:
         self.enclosure.iterations += not urgent
         gap = decimal_text(path.gap(), up=True, digits=2)
         self.enclosure.save(f"{self.name}: step {path.iterations}, gap {gap}, {path.arithmetic.bits} bits",
-                            certificate, urgent)
+                            certificate, path.check_seconds(), urgent)

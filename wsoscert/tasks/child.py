@@ -15,6 +15,7 @@ from dataclasses import replace
 from typing import Any, NoReturn
 
 from ..core.errors import InputError, crash_message
+from ..core.machine import use_flint_threads
 from .jobs import run_job
 from .results import Result
 from .session import DEFAULT_TIMEOUT, Job
@@ -127,6 +128,7 @@ def _serve(job: Job, pipe: int, parent: int) -> NoReturn:
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):  # the parent decides, and has the last result
             signal.signal(number, signal.SIG_IGN)
         _die_with(parent)
+        use_flint_threads()
         try:
             send("done", run_job(job, lambda news: send("news", news)))
         except InputError as error:

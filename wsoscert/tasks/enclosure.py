@@ -94,12 +94,15 @@ class Enclosure:
             return
         self.session.report(self.result())
 
-    def save(self, path_state: str, make: Callable[[], Certificate | None], urgent: bool) -> None:
-        """Now and then, certify a bound that is not final. It counts only if no final one is as good."""
+    def save(self, path_state: str, make: Callable[[], Certificate | None], cost: float, urgent: bool = False) -> None:
+        """Now and then, certify a bound that is not final. It counts only if no final one is as good.
+
+        `cost` is a forecast of the seconds that this takes.
+        """
         session = self.session
         session.report(path_state)
-        began = session.elapsed()
-        if began < self._next_save and not (urgent and began > 0.3):
+        began, last_chance = session.elapsed(), not self._passing and session.left(essential=True) < 1 + 4 * cost
+        if began < max(self._next_save, 15 * cost) and not (urgent and began > 0.1) and not (last_chance and began > 0.3):
             return
         certificate = make()
         known = [self.level(result) for result in (self._passing, self._final and self._final[0]) if result]

@@ -133,7 +133,7 @@ def bound_exactly(enclosure: Enclosure, stored: "Stored | None") -> Work[bool]:
             enclosure.explore(12, iterate.c + gap)
             break
         enclosure.save(f"the paper's main loop: step {enclosure.iterations}, gap {decimal_text(gap, up=True, digits=2)}",
-                       certificate, False)
+                       certificate, 0)
     return True
 
 

@@ -65,6 +65,8 @@ class Explorer:
 
     def breaks(self, z: Array) -> bool:
         """Whether z looks feasible, with a negative objective."""
+        if not self.variables:
+            return False
         with np.errstate(all="ignore"):
             values = self.landscape.values(z)
         return bool(np.isfinite(values).all() and self.descent.violation(values) <= 0 and self.value(z) < 0)
@@ -73,6 +75,7 @@ class Explorer:
         """A nearly feasible local minimum that has not been met before."""
         if not self.variables:
             self.offer({})
+        if not self.variables or (self.descent.low > self.descent.high).any():
             return None
         with np.errstate(all="ignore"):
             z = self.descent.run(start)
@@ -90,6 +93,9 @@ class Explorer:
     def starts(self, count: int, cone: Cone | None = None, moments: Array | None = None) -> Iterator[Array]:
         """The mean of the moments, then the most promising of many samples with their mean and covariance."""
         n = len(self.variables)
+        if not n:
+            yield np.zeros(0)
+            return
         mean, spread = np.clip(np.zeros(n), self.descent.low, self.descent.high), np.eye(min(n, 200))
         if cone is not None and moments is not None and () in cone.index:
             mean, spread = _mean_and_spread(cone, moments / moments[cone.index[()]], self.variables)

@@ -1,9 +1,26 @@
-"""Refuse work that cannot fit in this machine's memory, before it starts."""
+"""What this machine has: cores to use, and memory that work must fit in before it starts."""
 
 import os
 from contextlib import suppress
 
-from ..core.errors import TooLarge
+from flint import ctx
+
+from .errors import TooLarge
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def threads() -> int:
+    """As many as BLAS was told to use, and at most four: beyond that, memory is the limit."""
+    told = os.environ.get("OPENBLAS_NUM_THREADS") or os.environ.get("OMP_NUM_THREADS") or ""
+    return max(1, min(int(told) if told.isdigit() else cores(), 4))
+
+
+def use_flint_threads() -> None:
+    """For a process of our own that will not fork."""
+    ctx.threads = threads()
 
 
 def available_memory() -> int:
