@@ -126,7 +126,7 @@ def show(**flags: Any) -> int:
 @click.option("-o", "--output", type=_FILE, metavar="FILE", default="-", help="[default: standard output]")
 def export(**flags: Any) -> int:
     """Write the proof for another checker, or for a reader."""
-    from .show import export_file
+    from .export import export_file
 
     return export_file(**flags)
 

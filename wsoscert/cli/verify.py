@@ -27,10 +27,18 @@ def verify_files(certificates: Sequence[str], problem: str | None, domain: str |
             result = Result("error", message=str(error) if isinstance(error, InputError) else crash_message(error))
             print_error(f"{result.message}", as_json=False)
         code = max(code, EXIT_CODES[result.status])
-        if as_json:
+        if result.status == "invalid":
+            report_invalid(path, f"{result.message}", as_json=as_json)
+        elif as_json:
             print_json(json_fields(result) | {"file": path})
         elif result.status == "valid":
             print_report("valid", f"{path}: {headline(result)}", [("proves", f"{result.statement}")])
-        elif result.status == "invalid":
-            print_report("invalid", f"{path}: {result.message}", [])
     return code
+
+
+def report_invalid(path: str, message: str, *, as_json: bool = False, err: bool = False) -> int:
+    if as_json:
+        print_json({"status": "invalid", "message": message, "file": path})
+    else:
+        print_report("invalid", f"{path}: {message}", [], err=err)
+    return EXIT_CODES["invalid"]

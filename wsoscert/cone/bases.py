@@ -81,6 +81,13 @@ def float_values(terms: Sequence[Monomial], points: np.ndarray, family: str) -> 
     return values.T
 
 
+def spanning_values(cone: Cone, points: np.ndarray) -> np.ndarray:
+    """`float_values` of the best conditioned basis with the same span as the cone's terms."""
+    present = set(cone.terms)
+    chebyshev = cone.family == "chebyshev" or all(element("chebyshev", t).terms.keys() <= present for t in cone.terms)
+    return float_values(cone.terms, points, "chebyshev" if chebyshev else "monomial")
+
+
 def domain_samples(cone: Cone, count: int, bits: int) -> np.ndarray:
     """Seeded dyadic points of [-1, 1]^n, pulled toward one that satisfies the inequalities until they do too."""
     rng, variables = random.Random(0), len(cone.domain.change)
@@ -112,9 +119,7 @@ def unisolvent_points(cone: Cone) -> tuple[Point, ...]:
     """Approximate Fekete points: of many samples, greedily those whose values span the largest volume."""
     bits = 2 * max(cone.quotient.degree, 1).bit_length() + 3
     points = domain_samples(cone, 4 * cone.U + 9, bits)
-    present = set(cone.terms)
-    chebyshev = cone.family == "chebyshev" or all(element("chebyshev", t).terms.keys() <= present for t in cone.terms)
-    values = np.linalg.qr(float_values(cone.terms, points, "chebyshev" if chebyshev else "monomial"))[0]
+    values = np.linalg.qr(spanning_values(cone, points))[0]
     norms, found, chosen = (values**2).sum(axis=1), np.zeros((cone.U, cone.U)), []
     for k in range(cone.U):
         chosen.append(int(norms.argmax()))

@@ -1,0 +1,21 @@
+"""`export`."""
+
+from ..core.errors import InvalidProof
+from ..formats import files
+from ..formats.export.coq import coq_file
+from ..formats.export.latex import latex_document
+from ..formats.export.python import python_script
+from ..tasks.verify import checked
+from .verify import report_invalid
+
+_WRITERS = {"coq": coq_file, "python": python_script, "latex": latex_document}
+
+
+def export_file(certificate: str, language: str, output: str) -> int:
+    files.check_writable(output, inputs=[certificate])
+    try:
+        proved = checked(files.read(certificate))
+    except InvalidProof as error:
+        return report_invalid(certificate, str(error), err=True)
+    files.write(output, _WRITERS[language](proved))
+    return 0

@@ -1,0 +1,1 @@
+"""A checked certificate's proof, for other checkers and for readers."""
