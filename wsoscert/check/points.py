@@ -6,6 +6,7 @@ from flint import fmpq
 
 from ..core.polynomial import ZERO, Poly
 from ..core.problem import Constraint, Problem
+from ..core.univariate import powers_of_s
 from .proof import require
 
 
@@ -37,12 +38,8 @@ def check_root_counterexample(problem: Problem, coordinates: Sequence[Poly], p: 
 
 
 def leading_term(polynomial: Poly, curve: Sequence[Poly]) -> tuple[int, fmpq]:
-    """(k, c) such that the polynomial grows like c * s^k along the curve. Variable 0 is s, and variable 1 is 1/s."""
-    by_power: dict[int, fmpq] = {}
-    for monomial, c in polynomial.compose(dict(enumerate(curve))).terms.items():
-        power = sum(e if v == 0 else -e for v, e in monomial)
-        by_power[power] = by_power.get(power, ZERO) + c
-    return max(((k, c) for k, c in by_power.items() if c), default=(0, ZERO))
+    """(k, c) such that the polynomial grows like c * s^k along the curve."""
+    return max(powers_of_s(polynomial.compose(dict(enumerate(curve)))).items(), default=(0, ZERO))
 
 
 def check_unbounded(problem: Problem, curve: Sequence[Poly]) -> None:

@@ -20,7 +20,7 @@ from .definite import is_semidefinite
 
 def require(rule: str, holds: bool, otherwise: str) -> None:
     if not holds:
-        raise InvalidProof(f"{otherwise} (rule {rule})")
+        raise InvalidProof(otherwise, rule)
 
 
 def check(certificate: Certificate) -> None:

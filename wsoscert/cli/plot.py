@@ -10,12 +10,14 @@ import numpy as np
 
 from ..core.certificate import Certificate
 from ..core.errors import InputError, missing_extra
+from ..core.polynomial import ZERO
 from ..core.rationals import to_float
-from ..formats.printing import visible
+from ..formats.printing import decimal_text, visible
 from ..tasks.scene import Scene, make_scene
 
 _FORMATS = {"png": {"Software": None}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}  # with their metadata
 _RED = "#d62728"
+Level = tuple[float, str] | None
 
 
 def picture_format(path: str) -> str:
@@ -32,7 +34,8 @@ def picture(certificate: Certificate, title: str, extension: str) -> bytes:
     except ImportError:
         raise missing_extra("--plot", "matplotlib", "plot") from None
     scene, is_claim = make_scene(certificate), certificate.bound is None
-    level = 0.0 if certificate.bound is None else to_float(certificate.bound)
+    bound = certificate.bound or ZERO
+    level = to_float(bound), f"bound {decimal_text(bound, up=certificate.problem.goal == 'maximize', digits=7)}"
     settings = {"text.parse_math": False, "text.usetex": False, "axes.formatter.use_mathtext": False,
                 "svg.hashsalt": "wsoscert", "font.size": 10}
     with rc_context(settings), warnings.catch_warnings(), np.errstate(all="ignore"):
@@ -62,15 +65,15 @@ def _slice_label(scene: Scene) -> list[str]:
     return [textwrap.shorten(line, 120, placeholder=" ...") for line in lines]
 
 
-def _panel(axes: Any, scene: Scene, values: np.ndarray, colours: str, level: float | None) -> None:
-    """`level` is the bound, in the panel that shows it."""
+def _panel(axes: Any, scene: Scene, values: np.ndarray, colours: str, level: Level) -> None:
+    """`level` is the bound and its label, in the panel that shows it."""
     shown = np.ma.masked_where(~scene.inside | ~np.isfinite(values), values)
     axes.set_xlabel(visible(scene.names[0]))
     marked = scene.lowest
     if len(scene.axes) == 1:
         axes.plot(scene.axes[0], shown, linewidth=1.2)
         if level is not None:
-            axes.axhline(level, color=_RED, linestyle="--", linewidth=1, label=f"bound {level:.6g}")
+            axes.axhline(level[0], color=_RED, linestyle="--", linewidth=1, label=level[1])
         if marked and level is None:
             axes.axvline(marked[0], color=_RED, linestyle=":", linewidth=1)
         marked = [marked[0], scene.lowest_value or 0.0] if marked and level is not None else None
@@ -79,10 +82,10 @@ def _panel(axes: Any, scene: Scene, values: np.ndarray, colours: str, level: flo
     if marked:
         kind = "witness" if scene.is_witness else "best point found (approximate)"
         axes.plot(*marked, "*", color=_RED, markeredgecolor="white", markersize=15, clip_on=False,
-                  label=f"{kind}, value {scene.lowest_value:.6g}")
+                  label=f"{kind}, value ≈ {scene.lowest_value:.6g}")
 
 
-def _surface(axes: Any, scene: Scene, shown: np.ma.MaskedArray, colours: str, level: float | None) -> None:
+def _surface(axes: Any, scene: Scene, shown: np.ma.MaskedArray, colours: str, level: Level) -> None:
     from matplotlib.colors import BoundaryNorm
 
     axes.set_ylabel(visible(scene.names[1]))
@@ -91,7 +94,7 @@ def _surface(axes: Any, scene: Scene, shown: np.ma.MaskedArray, colours: str, le
     levels = np.unique(np.quantile(known, np.linspace(0, 1, 21) ** 1.5)) if known.size else known
     if len(levels) > 1:
         filled = axes.contourf(*scene.axes, shown.T, levels, cmap=colours, norm=BoundaryNorm(levels, 256))
-        axes.figure.colorbar(filled, ax=axes, format="%.4g", label="" if level is None else f"bound {level:.6g}")
+        axes.figure.colorbar(filled, ax=axes, format="%.4g", label=level[1] if level else "")
     else:
         axes.set(xlim=scene.axes[0][[0, -1]], ylim=scene.axes[1][[0, -1]])
     for h in scene.equalities:

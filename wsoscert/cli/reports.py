@@ -55,7 +55,7 @@ def headline(result: Result) -> str:
 
 
 def _shortened(text: str) -> str:
-    lines = [line if len(line) <= _MOST_WIDTH else f"{line[:300]} ... ({len(line) - 600:,} characters) ... {line[-300:]}"
+    lines = [f"{line[:300]} ... ({len(line) - 600:,} characters) ... {line[-300:]}" if len(line) > _MOST_WIDTH else line
              for line in text.split("\n")]
     more = [f"  ... and {len(lines) - _MOST_LINES:,} more lines"] if len(lines) > _MOST_LINES else []
     return "\n".join(lines[:_MOST_LINES] + more)

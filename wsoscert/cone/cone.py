@@ -96,7 +96,8 @@ class Cone:
             terms = tuple({term: None for p in basis for term in p.terms}) or ((),)
             limits.BLOCK_TERMS.check(len(terms))
             plain = basis == [Poly.monomial(term) for term in terms]
-            shapes.append(Shape(block.weight, terms, None if plain else fmpq_mat([[p[t] for t in terms] for p in basis])))
+            face = None if plain else fmpq_mat([[p[t] for t in terms] for p in basis])
+            shapes.append(Shape(block.weight, terms, face))
         return Cone(domain, quotient, shapes)
 
     def _generators(self) -> list[Generator]:

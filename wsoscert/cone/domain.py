@@ -11,13 +11,13 @@ from ..core.problem import Constraint
 
 
 class Equality(NamedTuple):
-    """`polynomial` is hypothesis `index`, modulo earlier linear equalities.
+    """`polynomial` is the numbered `hypothesis`, modulo earlier linear equalities.
 
     Where the hypothesis is only an inequality, hypothesis `opposite` is -ratio times the same.
     """
 
     polynomial: Poly
-    index: int
+    hypothesis: int
     opposite: int | None = None
     ratio: fmpq = ONE
 
@@ -77,20 +77,21 @@ class Domain:
         self.images = {u: p.compose(image) for u, p in self.images.items()} | image
         self.linear.append((v, equality))
 
-    def lift(self, residual: Poly, known: Sequence[tuple[Equality, Poly]]) -> tuple[list[Block], list[tuple[int, Poly]]]:
+    def lift(self, residual: Poly,
+             known: Sequence[tuple[Equality, Poly]]) -> tuple[list[Block], list[tuple[int, Poly]]]:
         """Terms of a proof that add up to the residual, given the multipliers of the nonlinear equalities."""
         blocks: list[Block] = []
         multipliers: list[tuple[int, Poly]] = []
 
         def spend(equality: Equality, multiplier: Poly) -> Poly:
-            h = self.hypotheses[equality.index].polynomial
+            h = self.hypotheses[equality.hypothesis].polynomial
             if not multiplier:
                 return multiplier
             if equality.opposite is None:
-                multipliers.append((equality.index, multiplier))
+                multipliers.append((equality.hypothesis, multiplier))
                 return h * multiplier
             # l * g = g * (l + 1)^2 / 4 + (-g) * (l - 1)^2 / 4
-            pair = [Block.square((equality.index,), multiplier + Poly.constant(1), fmpq(1, 4)),
+            pair = [Block.square((equality.hypothesis,), multiplier + Poly.constant(1), fmpq(1, 4)),
                     Block.square((equality.opposite,), multiplier - Poly.constant(1), 1 / (4 * equality.ratio))]
             blocks.extend(block for block in pair if block.basis[0])
             return Poly.sum((self.hypotheses[b.weight[0]].polynomial * b.basis[0] ** 2).scaled(b.scale) for b in pair)

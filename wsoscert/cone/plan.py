@@ -1,18 +1,21 @@
 """Choose a cone's blocks, and say what it will cost before it is built."""
 
+import random
 from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations
 from math import comb, prod
 from typing import NamedTuple
 
+from flint import fmpq
+
 from ..core import limits
 from ..core.errors import TooLarge
+from ..core.machine import require_memory
 from ..core.polynomial import Monomial, Poly, monomial_degree
 from .cone import Cone, Part, Shape
 from .domain import Domain
 from .frame import ellipsoid_ranges
-from ..core.machine import require_memory
 from .pruning import prune
 from .quotient import Quotient, monomials
 from .sparsity import DegreeCaps, SignSymmetry, cliques
@@ -39,16 +42,20 @@ class Slot(NamedTuple):
 
 def box_pairs(domain: Domain) -> dict[int, tuple[int, int]]:
     """For each variable with a linear limit on both sides, the tightest two."""
+    def room(i: int) -> fmpq:
+        g = domain.reduced[i]
+        return g[()] / abs(g[g.lead()])
+
     ends: dict[tuple[int, bool], int] = {}
     for i in domain.inequalities:
         g = domain.reduced[i]
         if g.degree() == 1 and len(g.variables()) == 1:
             lead = g.lead()
             side = (lead[0][0], g[lead] > 0)
-            other = domain.reduced[ends.get(side, i)]
-            if g[()] / abs(g[lead]) <= other[()] / abs(other[lead]):
+            if room(i) <= room(ends.get(side, i)):
                 ends[side] = i
-    return {v: (i, ends[v, False]) for (v, lower), i in ends.items() if lower and (v, False) in ends}
+    pairs = {v: (i, ends[v, False]) for (v, lower), i in ends.items() if lower and (v, False) in ends}
+    return {v: (i, j) for v, (i, j) in pairs.items() if room(i) + room(j) > 0}  # or the product would hide emptiness
 
 
 def enclosed_variables(domain: Domain) -> set[int]:
@@ -138,9 +145,8 @@ class Plan:
         """About U. What sign symmetry and equalities remove is judged from a sample of monomials."""
         total = sum(Slot((), clique, self.degree * self.homogeneous, self.degree).count() for clique in self.cliques)
         equalities = self.domain.equalities if Quotient.divides_freely(self.domain.equalities) else []
-        if total > 300 and len(self.cliques) == 1 and (equalities or any(self.symmetry.kind(((v, 1),)) for v in self.variables)):
-            import random
-
+        thinned = equalities or any(self.symmetry.kind(((v, 1),)) for v in self.variables)
+        if total > 300 and len(self.cliques) == 1 and thinned:
             rng, quotient = random.Random(0), Quotient(equalities, self.variables, self.degree)
             n = len(self.variables) - self.homogeneous
             kept = 1
@@ -156,7 +162,7 @@ class Plan:
     def _cap_degrees(self) -> None:
         """Where some variables occur only to a low degree, a much smaller cone often does."""
         whole = sum(comb(len(clique) + self.degree, self.degree) for clique in self.cliques)
-        if not (_CAPS_PAY_FROM < self.dimension and whole < 60_000 and 1 < len(self.variables) <= 12) \
+        if not (self.dimension > _CAPS_PAY_FROM and whole < 60_000 and 1 < len(self.variables) <= 12) \
                 or not self.domain.inequalities or self.domain.equalities or self.homogeneous:
             return
         needed = max(p.degree() for p in self._given)

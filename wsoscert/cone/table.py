@@ -41,7 +41,7 @@ def in_family(family: str, p: Poly) -> dict[Monomial, fmpq]:
     degree = p.degree()
     total: dict[Monomial, int] = {}
     for monomial, c in p.terms.items():
-        expansion = {(): int((c * common).p) << (degree - sum(e for _, e in monomial))}
+        expansion: dict[Monomial, int] = {(): int((c * common).p) << (degree - sum(e for _, e in monomial))}
         for v, e in monomial:
             expansion = {(*term, (v, e - 2 * j)) if e > 2 * j else term: value * weight
                          for term, value in expansion.items() for j, weight in enumerate(_half_binomials(e))}

@@ -12,6 +12,10 @@ class LimitError(InputError):
 class InvalidProof(Exception):
     """A well-formed certificate or point does not prove its statement."""
 
+    def __init__(self, message: str, rule: str | None = None) -> None:
+        super().__init__(f"{message} (rule {rule})" if rule else message)
+        self.rule = rule
+
 
 class TooLarge(LimitError):
     """A cone would not fit in memory."""

@@ -23,6 +23,13 @@ def simplest_near(value: fmpq, radius: fmpq) -> fmpq:
     return simplest_between(value - radius, value + radius)
 
 
+def simpler_than(value: fmpq) -> list[fmpq]:
+    """Shorter rationals to try in its place, the simplest first."""
+    near = [simplest_near(value, abs(value) / 4**k) for k in range(1, 12)]
+    found = dict.fromkeys([fmpq(0), fmpq(1 if value > 0 else -1), fmpq(value.round()), *near])
+    return [other for other in found if other.height_bits() < value.height_bits() or (value and not other)]
+
+
 def power_of_two(exponent: int) -> fmpq:
     return fmpq(2) ** exponent
 

@@ -19,6 +19,15 @@ def sparse(polynomial: fmpq_poly, variable: int) -> Poly:
     return Poly({((variable, e),) if e else (): c for e, c in enumerate(polynomial.coeffs())})
 
 
+def powers_of_s(polynomial: Poly) -> dict[int, fmpq]:
+    """The nonzero coefficients of a Laurent polynomial, whose variable 0 is s and whose variable 1 is 1/s."""
+    by_power: dict[int, fmpq] = {}
+    for monomial, c in polynomial.terms.items():
+        power = sum(e if v == 0 else -e for v, e in monomial)
+        by_power[power] = by_power.get(power, fmpq(0)) + c
+    return {power: c for power, c in by_power.items() if c}
+
+
 def _interval(root: arb) -> tuple[fmpq, fmpq]:
     return exact(root) - exact(root.rad()), exact(root) + exact(root.rad())
 

@@ -7,6 +7,7 @@ from flint import fmpq, fmpz
 from ..core.certificate import Certificate
 from ..core.polynomial import Monomial, Poly, graded_order
 from ..core.problem import Constraint, Problem
+from ..core.univariate import powers_of_s
 
 
 def signed_terms(polynomial: Poly) -> list[tuple[bool, fmpq, Monomial]]:
@@ -30,11 +31,9 @@ def polynomial_text(polynomial: Poly, names: Sequence[str], power: str = "^") ->
 
 def curve_text(coordinate: Poly) -> str:
     """A coordinate of a curve, whose variable 0 is s and whose variable 1 is 1/s."""
-    by_power: dict[int, fmpq] = {}
-    for monomial, c in coordinate.terms.items():
-        power = sum(e if v == 0 else -e for v, e in monomial)
-        by_power[power] = by_power.get(power, fmpq(0)) + c
-    return polynomial_text(Poly({((int(k < 0), abs(k)),) if k else (): c for k, c in by_power.items()}), ["s", "(1/s)"])
+    terms: dict[Monomial, fmpq] = {
+        ((int(k < 0), abs(k)),) if k else (): c for k, c in powers_of_s(coordinate).items()}
+    return polynomial_text(Poly(terms), ["s", "(1/s)"])
 
 
 def constraint_text(constraint: Constraint, names: Sequence[str]) -> str:

@@ -64,10 +64,9 @@ def follow_inward(path: Path, s: Poly, *, faces: bool = True) -> Work[Path | Non
                 if not stalled:
                     continue
             if path.cone.family == "chebyshev" and depth > 2 * _FIRST_LOOK:  # faces are sought among monomials
-                shapes = [part.shape for part in path.cone.parts]
-                return (yield from find_interior(Cone(path.cone.domain, path.cone.quotient, shapes), s, faces=faces))
-            shapes = face_shapes(path) \
-                if faces and depth > 20 and path.cone.family == "monomial" else None
+                plain = Cone(path.cone.domain, path.cone.quotient, [part.shape for part in path.cone.parts])
+                return (yield from find_interior(plain, s, faces=faces))
+            shapes = face_shapes(path) if faces and depth > 20 and path.cone.family == "monomial" else None
             if shapes and shapes not in tried:
                 tried.append(shapes)
                 yield path.step_seconds(128) / 4

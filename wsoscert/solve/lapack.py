@@ -17,7 +17,7 @@ Solver = Callable[[np.ndarray], np.ndarray]
 @cache
 def _routines() -> tuple[Any, Any] | None:
     try:
-        library = ctypes.CDLL(np.linalg._umath_linalg.__file__)  # type: ignore[attr-defined]
+        library = ctypes.CDLL(np.linalg._umath_linalg.__file__)
         return library.scipy_dpotrf_64_, library.scipy_dtrsv_64_
     except (AttributeError, OSError):
         return None

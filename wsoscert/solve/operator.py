@@ -7,8 +7,8 @@ import numpy as np
 from flint import fmpq
 
 from ..cone.cone import Cone
-from ..core.machine import require_memory
 from ..cone.table import Table
+from ..core.machine import require_memory
 from .arithmetic import Arithmetic, Array, Float64
 from .kernels import by_nodes, has_nodes
 from .lapack import Solver
@@ -54,7 +54,8 @@ class Operator:
             B = None if face is None else arithmetic.array(face.entries()).reshape(1, face.nrows(), -1)
             self.groups.append(Group(table, indices, B, terms, entries))
             rows = (row for i in indices for row in cone.parts[i].rows)
-            G += [(terms + k, cone.index[t], c) for k, row in enumerate(rows) for t, c in row.items() if t in cone.index]
+            G += [(terms + k, cone.index[t], c) for k, row in enumerate(rows)
+                  for t, c in row.items() if t in cone.index]
             off, copies = table.a != table.b, np.arange(len(indices))[:, None]
             places = np.concatenate([table.a * table.size + table.b, (table.b * table.size + table.a)[off]])
             P.append(((entries + places + copies * table.size**2).ravel(),
@@ -109,7 +110,8 @@ class Operator:
     def factor(self, W: Stacks, e: Array) -> Solver:
         """A solver for H + ρ e e', where H v = Λ*(W Λ(v) W).
 
-        H is nearly singular along the dual point. Callers fix <e, v>, so the term ρ e e' mends that and changes no answer.
+        H is nearly singular along the dual point. Callers fix <e, v>, so the term ρ e e' mends that and changes no
+        answer.
         """
         support = np.flatnonzero(self.arithmetic.floats(e))
         if self.is_sparse and len(support) > 100:

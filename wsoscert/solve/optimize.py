@@ -57,8 +57,8 @@ def maximize(path: Path, target: Target, guide: Guide, basis: str, *, has_interi
                 looked, aim = True, _aim_under(guide.ceiling(path), guide)
                 if path.iterations == 0 and path.point.feasible:  # a stored vector may already suffice
                     upper = _proved_upper(path)
-                    c, ceilings = _just_below(path, path.point), [u for u in (upper, guide.ceiling(None)) if u is not None]
-                    if any(u - c <= guide.tolerance(c) for u in ceilings):
+                    c = _just_below(path, path.point)
+                    if any(u is not None and u - c <= guide.tolerance(c) for u in (upper, guide.ceiling(None))):
                         return Optimum(c, (yield from finish(path, path.lower(), target(c), basis)), upper)
             if not settled and 2 * gap <= tolerance:
                 settled, (aim, upper) = True, (yield from _final_aim(path, guide))

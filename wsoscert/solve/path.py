@@ -141,13 +141,16 @@ class Path:
         drift = [a - b for a, b in zip(operator.Lambda(point.x), point.X, strict=True)]
         dual = [arithmetic.floats(M) for M in newton.scaled(drift)]
 
-        def toward(tau: float, second_order: Stacks | None = None, accuracy: float = 1e-3) -> Direction:
+        def toward(tau: float, correction: Stacks | None = None, accuracy: float = 1e-3) -> Direction:
             # D o Z = τ I - D^2 - (second order), where A o B = (AB + BA) / 2
             Z = [diagonal(tau / v - v) for v in d]
-            if second_order:
+            if correction:
                 Z = [z - (M + transposed(M)) / (v[:, :, None] + v[:, None, :])
-                     for z, M, v in zip(Z, second_order, d, strict=True)]
+                     for z, M, v in zip(Z, correction, d, strict=True)]
             return newton.direction(Z, primal, dual, accuracy)
+
+        def second_order(direction: Direction, share: float = 1.0) -> Stacks:
+            return [p @ q * share for p, q in zip(direction.scaled_X, direction.scaled_S, strict=True)]
 
         def lengths(direction: Direction) -> tuple[float, float]:
             return longest_step(d, direction.scaled_S), longest_step(d, direction.scaled_X)
@@ -161,12 +164,12 @@ class Path:
                               [diagonal(v) + b * M for v, M in zip(d, first.scaled_X, strict=True)]) / self.cone.nu
             tau = float(np.clip(max(predicted, 0) ** max(1, 3 * min(a, b) ** 2), 1e-6, 1))
         trusted = not arrived or min(lengths(first)) > 1
-        direction = toward(tau, [p @ q for p, q in zip(first.scaled_X, first.scaled_S, strict=True)]) if trusted else first
+        direction = toward(tau, second_order(first)) if trusted else first
         longest = lengths(direction)
         for _ in range(_MOST_CORRECTIONS if trusted else 0):  # the second-order term again, from the better direction
             if min(longest) > 1.05:
                 break
-            again = toward(tau, [p @ q * min(1.0, *longest) for p, q in zip(direction.scaled_X, direction.scaled_S, strict=True)])
+            again = toward(tau, second_order(direction, min(1.0, *longest)))
             longer = lengths(again)
             if min(longer) < 1.01 * min(longest):
                 break

@@ -107,7 +107,7 @@ def _looks_definite(operator: Operator, solution: Solution) -> bool:
 def coarsest_rounding(x: Sequence[fmpq], certifies: Callable[[list[fmpz], fmpq], bool], most_bits: int) -> list[fmpz]:
     """The shortest round(N x) that `certifies(round(N x), N)` accepts, by bisection over powers of two. Or nothing."""
     top = log2(max(map(abs, x)))
-    low, high, best = -1, most_bits, []
+    low, high, best = -1, most_bits, list[fmpz]()
     bits = high
     while high - low > 1 or not best:
         N = power_of_two(bits - top)

@@ -22,7 +22,8 @@ def factor_sparse(G: Triplets, blocks: list[Array], support: Array, extra: Calla
 
     rows, columns, values, shape = G
     weights = sparse.csr_array((values, (rows, columns)), shape=shape)
-    stacked = sparse.block_diag([sparse.bsr_array((B, np.arange(len(B)), np.arange(len(B) + 1))) for B in blocks], "csr")
+    stacked = sparse.block_diag([sparse.bsr_array((B, np.arange(len(B)), np.arange(len(B) + 1)))
+                                 for B in blocks], "csr")
     H = weights.T @ stacked @ weights
     diagonal = H.diagonal()
     places = (np.repeat(support, len(support)), np.tile(support, len(support)))

@@ -20,7 +20,7 @@ from ..cone.plan import enclosed_variables
 from ..core.certificate import Certificate
 from ..core.errors import InvalidProof
 from ..core.polynomial import ONE, Poly
-from ..core.rationals import from_float, simplest_between, sqrt_above, to_float
+from ..core.rationals import from_float, log2, simplest_between, sqrt_above, to_float
 from ..solve.arithmetic import Stalled
 from ..solve.finish import step
 from ..solve.path import Path
@@ -28,6 +28,7 @@ from ..solve.stored import start_at
 from .recovery import Stored, stored_dual
 
 _MOST_SAMPLED = 1_500  # dimensions
+_FLOAT_DEPTH = 36  # bits by which ε may lie under the coefficients for floats to measure it
 _MOST_SECONDS = 40.0  # by the forecast, for measuring ε
 
 
@@ -164,6 +165,9 @@ def _distance_from_boundary(stored: Stored, t: Vector, e: Vector) -> fmpq:
         raise _NoResult("the polynomial is not inside the cone")
     path, seconds = Path(stored.cone, t, e), 0.0
     try:
+        depth = log2(path.unit * pairing(e, stored.y) / (stored.gap() or ONE))
+        if depth > _FLOAT_DEPTH and 8 * path.step_seconds(128) < _MOST_SECONDS:
+            path.sharpen(2 * depth + 128)
         start_at(path, stored.y, stored.gap())
         for _ in range(200):
             if path.point.feasible and 100 * path.gap() < path.lower():

@@ -1,8 +1,8 @@
 """`bound`: the lowest relaxation first; then, while the enclosure is wide, stronger ones and other ways."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from itertools import chain, islice
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from .recovery import Stored
 
 _EXACT_ROOTS_UP_TO = 120  # degree
+_SIMPLE_BITS = 24
 
 
 def bound(problem: Problem, session: Session) -> Result:
@@ -59,6 +60,8 @@ class _Search:
         self.domain, self.t, self.session = enclosure.domain, enclosure.t, enclosure.session
         self.options = self.session.options
         self.variables = self.domain.variables(self.t)
+        self._plain = plans(self.domain, [self.t, Poly.constant(1)], self.options)
+        self._refused = False  # whether even the first cone is too large
 
     def run(self) -> Result:
         enclosure = self.enclosure
@@ -82,12 +85,10 @@ class _Search:
             self.enclosure.explorer.offer({v: point})
 
     def _first_stage(self) -> list[Ladder[Any]]:
-        self._refused = False
-        self._plain = plans(self.domain, [self.t, Poly.constant(1)], self.options)
         if self.t.is_constant():
             self.enclosure.explore(8, self.t[()])
             claim = Claim(self.enclosure.statement(self.t[()]), self.domain, self.options)
-            return [self._accepting(claim.ladders()[0], self.t[()])]
+            return [Ladder(1, self._accepting(claim.ladders()[0].attempts, self.t[()]), 0)]
         if self.options.method == "exact":
             from .exact import bound_exactly
 
@@ -95,12 +96,13 @@ class _Search:
         if self.stored and self.options.degree in (None, self.stored.cone.quotient.degree):
             return [Ladder(1, [Attempt("the stored vector", 0, self._from_stored(self.stored), True)])]
         first = next(self._plain)
-        ladders = [Ladder(1, [self._relaxation(first, Multiplier(), "sum of squares")._replace(essential=True)], 0)]
+        lowest = self._relaxation(first, Multiplier(), "sum of squares")._replace(essential=True)
+        ladders: list[Ladder[Any]] = [Ladder(1, [lowest], 0)]
         if not first.enclosed:
             ladders.append(Ladder(1, [Attempt("a curve to infinity", 0, self._unbounded(200))], 0.03))
         if len(self.variables) == 1 and self.enclosure.ceiling() is not None and not self.domain.equalities \
                 and self.options.degree is None:
-            ladders.append(Ladder(5, self._under_witness(lambda claim: [claim.explicit_ladder()]), 0.2))
+            ladders.append(Ladder(5, self._under_witness(lambda claim: claim.explicit_ladder().attempts), 0.2))
         return ladders
 
     def _second_stage(self) -> list[Ladder[Any]]:
@@ -125,13 +127,16 @@ class _Search:
             ladders += [] if fixed else [Ladder(2, self._multiplied())]
         if not fixed or enclosure.lower() is None:
             ladders += [Ladder(4, [Attempt("a better witness", 0, self._more_witnesses())])]
-            ladders += [Ladder(3 if enclosure.lower() is None else 8,
-                               self._under_witness(lambda claim, i=i: claim.negation_ladders()[i : i + 1]))
-                        for i in range(3)]
+            ladders += [Ladder(3 if enclosure.lower() is None else 8, self._under_witness(attempts)) for attempts in (
+                lambda claim: claim.negations(claim.no_unit, False), lambda claim: claim.negations(claim.no_unit, True),
+                lambda claim: claim.negations(claim.powers, False))]
+            ladders += [Ladder(4, self._under_witness(attempts, exactly=True)) for attempts in (
+                lambda claim: claim.negations(claim.powers, False), lambda claim: claim.negations(claim.powers, True),
+                Claim.unconstrained)]
         if enclosure.explorer.estimate is None and enclosure.ceiling() is None:
             empty = Claim(unproved(enclosure.problem), self.domain, self.options)
-            ladders += [Ladder(ladder.reluctance / 2, (attempt._replace(work=self._empty(attempt.work))
-                                                       for attempt in ladder.attempts), ladder.delay)
+            ladders += [Ladder(ladder.reluctance / 2, (Attempt(a.name, a.forecast, self._empty(a.work), a.essential)
+                                                       for a in ladder.attempts), ladder.delay)
                         for ladder in empty.ladders()]
         return ladders
 
@@ -199,24 +204,25 @@ class _Search:
             yield from self._follow(path, Multiplier(), "the stored vector", has_interior=True)
         return True
 
-    def _under_witness(self, ladders: Callable[[Claim], list[Ladder[Certificate]]]) -> Iterator[Attempt[bool]]:
-        """Fix c just under the witness, and prove t >= c as a claim."""
+    def _under_witness(self, attempts: Callable[[Claim], Iterable[Attempt[Certificate]]], *,
+                       exactly: bool = False) -> Iterator[Attempt[bool]]:
+        """Fix c just under the witness, or at it if it is simple enough to be the minimum, and prove t >= c."""
         ceiling = self.enclosure.ceiling()
-        if ceiling is None or self.t.is_constant():
+        if ceiling is None or self.t.is_constant() or (exactly and ceiling.height_bits() > _SIMPLE_BITS):
             return
         tolerance = self.enclosure.tolerance(ceiling)
-        c = simplest_between(ceiling - tolerance * fmpq(9, 10), ceiling - tolerance / 2)
+        c = ceiling if exactly else simplest_between(ceiling - tolerance * fmpq(9, 10), ceiling - tolerance / 2)
         claim = Claim(self.enclosure.statement(c), self.domain, self.options)
-        yield from chain.from_iterable(self._accepting(ladder).attempts for ladder in ladders(claim))
+        yield from self._accepting(attempts(claim))
 
-    def _accepting(self, ladder: Ladder[Certificate], upper: fmpq | None = None) -> Ladder[bool]:
+    def _accepting(self, attempts: Iterable[Attempt[Certificate]],
+                   upper: fmpq | None = None) -> Iterator[Attempt[bool]]:
         def accept(work: Work[Certificate | None]) -> Work[bool]:
             if certificate := (yield from work):
                 self.enclosure.accept(certificate, upper)
             return True
 
-        return Ladder(ladder.reluctance, (Attempt(a.name, a.forecast, accept(a.work), a.essential)
-                                          for a in ladder.attempts), ladder.delay)
+        return (Attempt(a.name, a.forecast, accept(a.work), a.essential) for a in attempts)
 
     def _more_witnesses(self) -> Work[bool | None]:
         explorer = self.enclosure.explorer
@@ -230,24 +236,19 @@ class _Search:
 
     def _unbounded(self, tries: int) -> Work[Result | None]:
         from .curves import find_curve
+        from .simplify import simplified_curve
 
         yield 0
         problem = self.enclosure.problem
         if self.enclosure.lower() is not None:
             return None
         self.enclosure.explore(4)
-        search = find_curve(self.enclosure.explorer, tries)
-        for cost in iter(lambda: self.enclosure.lower() is None, False):
-            try:
-                yield next(search) * cost
-            except StopIteration as end:
-                if not end.value:
-                    return None
-                check_unbounded(problem, end.value)
-                names = problem.labels or problem.variables
-                return Result("unbounded", goal=problem.goal, statement=problem_text(problem),
-                              curve=dict(zip(names, map(curve_text, end.value), strict=True)))
-        return None
+        curve = yield from find_curve(self.enclosure.explorer, tries, lambda: self.enclosure.lower() is None)
+        if not curve:
+            return None
+        curve = simplified_curve(problem, curve, partial(check_unbounded, problem))
+        return Result("unbounded", goal=problem.goal, statement=problem_text(problem),
+                      curve=dict(zip(problem.labels or problem.variables, map(curve_text, curve), strict=True)))
 
     def _empty(self, work: Work[Certificate | None]) -> Work[Result | None]:
         certificate = yield from work

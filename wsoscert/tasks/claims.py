@@ -6,19 +6,21 @@ With f >= 0 or f > 0 the claim, these are, from the plainest to the most general
     the same, with products of the constraints
     (1 + |z|^2)^k f is in the cone
     minus a product of strict hypotheses is in the cone of all hypotheses, the negated claim among them
+    the same, with the negated claim as the only hypothesis
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import combinations, count
+from itertools import combinations
 from math import comb
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat
 
 from ..cone.domain import Domain
+from ..cone.frame import choose_change
 from ..cone.plan import Plan
 from ..cone.quotient import Quotient
-from ..core.certificate import Block, Certificate
+from ..core.certificate import Block, Certificate, Proof
 from ..core.polynomial import ONE, ZERO, Poly
 from ..core.rationals import log2, power_of_two
 from ..solve.finish import Work, finish
@@ -28,6 +30,8 @@ from ..solve.rounding import smallest_eigenvalue
 from .assembly import completed, from_solution
 from .schedule import Attempt, Ladder
 from .session import Options
+
+Unit = tuple[int, ...]  # strict hypotheses, whose product is positive at a counterexample
 
 
 class Multiplier(NamedTuple):
@@ -59,7 +63,8 @@ def plans(domain: Domain, targets: Sequence[Poly], options: Options, *, products
         return
     own = max(target.degree() for target in targets)
     homogeneous = options.degree is None and own % 2 and Plan(domain, targets, own).homogeneous
-    for degree in [options.degree] if options.degree is not None else [own] if homogeneous else range(first, first + 25, 2):
+    degrees = [own] if homogeneous else range(first, first + 25, 2)
+    for degree in degrees if options.degree is None else [options.degree]:
         if degree < own:
             continue
         sparse = Plan(domain, targets, degree, products=products, sparse=True, capped=True, basis=options.basis)
@@ -67,7 +72,8 @@ def plans(domain: Domain, targets: Sequence[Poly], options: Options, *, products
             continue
         yield sparse
         if (sparse.caps or len(sparse.cliques) > 1) and sparse.dense_is_conceivable():
-            dense = Plan(domain, targets, degree, products=products, capped=len(sparse.cliques) > 1, basis=options.basis)
+            dense = Plan(domain, targets, degree, products=products, capped=len(sparse.cliques) > 1,
+                         basis=options.basis)
             yield dense
             if dense.caps:
                 yield Plan(domain, targets, degree, products=products, basis=options.basis)
@@ -106,7 +112,7 @@ class Claim:
                   Ladder(3, self._multiplied())]
         if len(self.domain.variables(self.f)) == 1 and not self.domain.equalities:
             found.append(self.explicit_ladder())
-        return [*found, *self.negation_ladders()]
+        return [*found, *self.negation_ladders(), Ladder(4, self.unconstrained())]
 
     def _trivial(self) -> Iterator[Attempt[Certificate]]:
         def work() -> Work[Certificate | None]:
@@ -159,7 +165,7 @@ class Claim:
         if self.strict and plan.homogeneous:
             return None
         path = yield from find_interior(plan.build(), multiplier.polynomial * self.f)
-        return path and (yield from self.conclude(path, multiplier))
+        return (yield from self.conclude(path, multiplier)) if path else None
 
     def conclude(self, path: Path, multiplier: Multiplier) -> Work[Certificate | None]:
         """The path stands inside its cone at multiplier * f."""
@@ -177,36 +183,53 @@ class Claim:
                              1 / epsilon)
 
     def negation_ladders(self) -> list[Ladder[Certificate]]:
-        """One ladder for each product of strict hypotheses that is worth a try."""
-        def attempts(choose: Callable[[list[int]], list[tuple[int, ...]]], products: bool) -> Iterator[Attempt[Certificate]]:
-            domain = self.domain if self.f.is_constant() and not self.strict and self.f[()] < 0 else \
-                Domain(self.statement.hypotheses(), self.domain.change)
-            strict = [i for i, (g, (_, relation)) in enumerate(zip(domain.reduced, domain.hypotheses, strict=True))
-                      if relation == ">" and not (g.is_constant() and g)]
-            rungs = [(unit, plans(domain, [-domain.weight(unit)], self.options, products=products))
-                     for unit in choose(strict) if _is_affordable(domain, unit)]
-            for _ in count():
-                level = [(unit, plan) for unit, ladder in rungs if (plan := next(ladder, None))]
-                if not level:
-                    return
-                for unit, plan in sorted(level, key=lambda pair: pair[1].seconds()):
-                    what = "no counterexample" + (", with products" if products else "")
-                    yield Attempt(plan_name(plan, what), plan.seconds(), self._negation(plan, unit))
-
-        def powers(strict: list[int]) -> list[tuple[int, ...]]:
-            return [(self.goal,) * k for k in (1, 2, 3) if self.goal in strict and (k > 1 or not homogeneous)]
-
-        def products_of(strict: list[int]) -> list[tuple[int, ...]]:
-            units = [*combinations(strict, 1), tuple(strict), *combinations(strict[:5], 2), *((i, i) for i in strict)]
-            return [unit for unit in dict.fromkeys(units) if set(unit) - {self.goal}][:24]
-
-        homogeneous = Plan(self.domain, [self.f], self.f.degree()).homogeneous  # then one power is the plain proof
+        """For each way to choose products of strict hypotheses, a ladder without and one with products of weights."""
         first = 1 if self.f.is_constant() else 2
-        return [Ladder(first * reluctance * (1.5 if products else 1), attempts(choose, products))
-                for reluctance, choose in ((1, lambda _: [()]), (1.5, powers), (2, products_of))
+        return [Ladder(first * reluctance * (1.5 if products else 1), self.negations(choose, products))
+                for reluctance, choose in ((1, self.no_unit), (1.5, self.powers), (2, self._products_of))
                 for products in (False, True)]
 
-    def _negation(self, plan: Plan, unit: tuple[int, ...]) -> Work[Certificate | None]:
+    def no_unit(self, strict: list[int]) -> list[Unit]:
+        return [()]
+
+    def powers(self, strict: list[int]) -> list[Unit]:
+        homogeneous = Plan(self.domain, [self.f], self.f.degree()).homogeneous  # then one power is the plain proof
+        return [(self.goal,) * k for k in (1, 2, 3) if self.goal in strict and (k > 1 or not homogeneous)]
+
+    def _products_of(self, strict: list[int]) -> list[Unit]:
+        units = [*combinations(strict, 1), tuple(strict), *combinations(strict[:5], 2), *((i, i) for i in strict)]
+        return [unit for unit in dict.fromkeys(units) if set(unit) - {self.goal}][:24]
+
+    def negations(self, choose: Callable[[list[int]], list[Unit]], products: bool) -> Iterator[Attempt[Certificate]]:
+        domain = self.domain if self.f.is_constant() and not self.strict and self.f[()] < 0 else \
+            Domain(self.statement.hypotheses(), self.domain.change)
+        strict = [i for i, (g, (_, relation)) in enumerate(zip(domain.reduced, domain.hypotheses, strict=True))
+                  if relation == ">" and not (g.is_constant() and g)]
+        rungs = [(unit, plans(domain, [-domain.weight(unit)], self.options, products=products))
+                 for unit in choose(strict) if _is_affordable(domain, unit)]
+        while level := [(unit, plan) for unit, ladder in rungs if (plan := next(ladder, None))]:
+            for unit, plan in sorted(level, key=lambda pair: pair[1].seconds()):
+                what = "no counterexample" + (", with products" if products else "")
+                yield Attempt(plan_name(plan, what), plan.seconds(), self._negation(plan, unit))
+
+    def unconstrained(self) -> Iterator[Attempt[Certificate]]:
+        """A claim that holds everywhere may have a proof that the constraints only hide from the search."""
+        def renumbered(work: Work[Certificate | None]) -> Work[Certificate | None]:
+            found = yield from work
+            if found is None:
+                return None
+            blocks = tuple(block._replace(weight=(self.goal,) * len(block.weight)) for block in found.proof.blocks)
+            strict = (self.goal,) * len(found.proof.strict)
+            return self.statement._replace(proof=Proof(found.proof.change, strict, blocks))
+
+        free = self.statement._replace(problem=self.statement.problem._replace(constraints=()))
+        ((negated, _),) = free.hypotheses()
+        if self.goal and negated.degree() % 2 == 0 and 2 <= len(negated.variables()) <= 30:
+            claim = Claim(free, Domain((), choose_change(len(self.domain.change), -negated, ())), self.options)
+            for attempt in claim.negations(claim.powers, False):
+                yield Attempt(f"{attempt.name}, without the constraints", attempt.forecast, renumbered(attempt.work))
+
+    def _negation(self, plan: Plan, unit: Unit) -> Work[Certificate | None]:
         yield 0
         cone, s = plan.build(), -plan.domain.weight(unit)
         if not cone.coefficients(s):

@@ -4,7 +4,7 @@ Each coordinate is a + b * s^k, for s going to infinity. In a curve's polynomial
 """
 
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from math import log
 
 from flint import fmpq
@@ -19,11 +19,14 @@ Curve = dict[int, Poly]
 _FACTORS = [fmpq(1), fmpq(1), fmpq(1), fmpq(2), fmpq(1, 2), fmpq(3), fmpq(10), fmpq(1, 10)]
 
 
-def find_curve(explorer: Explorer, tries: int) -> Work[list[Poly] | None]:
+def find_curve(explorer: Explorer, tries: int, is_wanted: Callable[[], bool] = lambda: True) -> Work[list[Poly] | None]:
     """The curve in the user's coordinates."""
-    count, cost = len(explorer.domain.change), 4e-4 + 2e-6 * explorer.landscape.terms * (10 + explorer.objective.degree())
+    count = len(explorer.domain.change)
+    cost = 4e-4 + 2e-6 * explorer.landscape.terms * (10 + explorer.objective.degree())
     for _, curve in zip(range(tries), _candidates(explorer), strict=False):
         yield cost
+        if not is_wanted():
+            break
         along = [curve.get(v, Poly({})) for v in range(count)]
         far, farther = ([p([s, 1 / s]) for p in along] for s in (fmpq(2**100), fmpq(2**200)))
         if explorer.objective(farther) >= explorer.objective(far) \
@@ -76,7 +79,8 @@ def _along_constraints(explorer: Explorer, curve: Curve, base: dict[int, fmpq], 
         if relation != "=" and rng.random() < 0.6:
             continue
         slopes = {v: g.derivative(v) for v in sorted(g.variables())}
-        solvable = [v for v, slope in slopes.items() if v not in slope.variables() and len(slope.compose(curve).terms) == 1]
+        solvable = [v for v, slope in slopes.items()
+                    if v not in slope.variables() and len(slope.compose(curve).terms) == 1]
         if solvable and len(slopes) > 1:
             v = rng.choice(solvable)
             ((monomial, c),) = slopes[v].compose(curve).terms.items()

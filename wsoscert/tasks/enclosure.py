@@ -9,6 +9,7 @@ from dataclasses import replace
 from flint import fmpq
 
 from ..check.points import check_feasible
+from ..cone.cone import Cone
 from ..cone.domain import Domain
 from ..core.certificate import Certificate
 from ..core.errors import InvalidProof
@@ -19,6 +20,7 @@ from ..solve.optimize import Optimum
 from ..solve.path import Path
 from .assembly import from_solution, sealed, unproved
 from .claims import Multiplier
+from .landscape import Array
 from .results import Result, Witness, fraction, rational
 from .session import Session
 from .witness import Explorer
@@ -56,7 +58,8 @@ class Enclosure:
             self.explore(12, path.upper() + path.gap() / 100, path.cone, moments)
         return self.explorer.best and self.explorer.best[0]
 
-    def explore(self, count: int, expected: fmpq | None = None, *moments: object) -> None:
+    def explore(self, count: int, expected: fmpq | None = None, cone: Cone | None = None,
+                moments: Array | None = None) -> None:
         """Descend from several starts, or until a point is as low as expected."""
         explorer = self.explorer
 
@@ -65,8 +68,8 @@ class Enclosure:
 
         if is_low(self.ceiling()):
             return
-        found = []
-        for z in explorer.minima(explorer.starts(count, *moments)):  # type: ignore[arg-type]
+        found: list[tuple[fmpq, int, Array]] = []
+        for z in explorer.minima(explorer.starts(count, cone, moments)):
             found.append((explorer.value(z), len(found), z))
             if is_low(found[-1][0]):
                 break
@@ -102,11 +105,12 @@ class Enclosure:
         session = self.session
         session.report(path_state)
         began, last_chance = session.elapsed(), not self._passing and session.left(essential=True) < 1 + 4 * cost
-        if began < max(self._next_save, 15 * cost) and not (urgent and began > 0.1) and not (last_chance and began > 0.3):
+        if began < (0.1 if urgent else 0.3 if last_chance else max(self._next_save, 15 * cost)):
             return
         certificate = make()
         known = [self.level(result) for result in (self._passing, self._final and self._final[0]) if result]
-        if certificate and all(self.sign * certificate.bound > level for level in known):
+        bound = certificate and certificate.bound
+        if certificate and bound is not None and all(self.sign * bound > level for level in known):
             try:
                 self._passing = sealed("undecided", certificate, False)
             except InvalidProof:

@@ -42,7 +42,7 @@ class _Run:
             degree = lowest_degree(domain, t) if options.degree is None else options.degree
             cone, stored = Plan(domain, [t, Poly.constant(1)], degree, basis=options.basis, prunes=False).build(), None
         if not cone.spans(cone.coefficients(t)):
-            raise InputError(f"the cone of degree {cone.quotient.degree} does not reach this polynomial; raise --degree")
+            raise InputError(f"the cone of degree {cone.quotient.degree} lacks this polynomial; raise --degree")
         self.basis = Basis(cone, cone.family if options.basis == "auto" else options.basis)
         self.cone, self.polynomial, self.stored = cone, t, stored
         self.barrier = Barrier(cone, self.basis.matrix())
@@ -132,8 +132,8 @@ def bound_exactly(enclosure: Enclosure, stored: "Stored | None") -> Work[bool]:
             enclosure.accept(certificate(), iterate.c + gap)
             enclosure.explore(12, iterate.c + gap)
             break
-        enclosure.save(f"the paper's main loop: step {enclosure.iterations}, gap {decimal_text(gap, up=True, digits=2)}",
-                       certificate, 0)
+        state = f"the paper's main loop: step {enclosure.iterations}, gap {decimal_text(gap, up=True, digits=2)}"
+        enclosure.save(state, certificate, 0)
     return True
 
 

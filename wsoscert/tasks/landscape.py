@@ -57,11 +57,13 @@ class Landscape:
         value, slope, curve = self._factors(z, 1)
         rest = np.where(self._others, value[:, None, :], 1)  # per term and factor, the other factors
         c, variable = self._coefficient[:, None], self._variable
-        jacobian = self._matrix(self._owner[:, None] + 0 * variable, variable, c * slope * rest.prod(axis=2), self.count)
+        owner = self._owner[:, None] + 0 * variable
+        jacobian = self._matrix(owner, variable, c * slope * rest.prod(axis=2), self.count)
         pairs = np.where(self._others, rest[:, :, None, :], 1).prod(axis=3)
         pairs *= np.where(self._others, slope[:, :, None] * slope[:, None, :], curve[:, :, None])
         rows = variable[:, :, None] + 0 * variable[:, None, :]
-        return jacobian, self._matrix(rows, rows.swapaxes(1, 2), pairs * (c * weights[self._owner, None])[:, :, None], self.n)
+        pairs *= (c * weights[self._owner, None])[:, :, None]
+        return jacobian, self._matrix(rows, rows.swapaxes(1, 2), pairs, self.n)
 
     def _matrix(self, rows: Array, columns: Array, entries: Array, height: int) -> Any:
         if self.n <= _DENSE_UP_TO:
@@ -104,7 +106,7 @@ class Descent:
         z = np.clip(z, self.low, self.high)
         for penalty in (1e3, 1e8):
             end = self._run(z, penalty * (1 + abs(self.landscape.values(z)[0])))
-            if np.abs(end).max() < 1e3 or self.violation(self.landscape.values(end)) < 1e-6:
+            if not self.violation(self.landscape.values(end)) > 1e-6:
                 break
         return end
 

@@ -1,7 +1,9 @@
 """`prove`: race the attempts at a proof against the search for a counterexample."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import count
 from typing import TYPE_CHECKING
 
@@ -14,7 +16,7 @@ from ..core.certificate import Block, Certificate
 from ..core.errors import InvalidProof
 from ..core.polynomial import ZERO, Poly
 from ..core.problem import Constraint, Problem
-from ..core.rationals import power_of_two
+from ..core.rationals import power_of_two, simplest_between
 from ..core.univariate import sparse
 from ..formats.printing import polynomial_text, problem_text
 from ..solve.finish import Work
@@ -25,6 +27,7 @@ from .claims import Claim, Multiplier
 from .results import Counterexample, Result, fraction
 from .schedule import Attempt, Ladder, race
 from .session import Session
+from .simplify import simplified
 from .witness import Explorer
 
 if TYPE_CHECKING:
@@ -82,7 +85,7 @@ def _from_stored(claim: Claim, old: Certificate, stored: "Stored") -> Work[Certi
     path = Path(cone, cone.vector(target), cone.vector(cone.identity_image()))
     start_at(path, stored.y, stored.gap(), ZERO)
     found = path if path.is_at(ZERO) else (yield from follow_inward(path, claim.f, faces=False))
-    return found and (yield from claim.conclude(found, Multiplier()))
+    return (yield from claim.conclude(found, Multiplier())) if found else None
 
 
 def _refutations(problem: Problem, claim: Claim) -> Iterator[Attempt[Counterexample]]:
@@ -97,7 +100,7 @@ def _refutations(problem: Problem, claim: Claim) -> Iterator[Attempt[Counterexam
 
 def _counterexample(problem: Problem, point: list[fmpq]) -> Counterexample | None:
     try:
-        check_counterexample(problem, point)
+        point = simplified(problem, point, partial(check_counterexample, problem))
     except InvalidProof:
         return None
     names = problem.labels or problem.variables
@@ -129,16 +132,27 @@ def _by_roots(problem: Problem, claim: Claim) -> Work[Counterexample | None]:
             try:
                 check_root_counterexample(problem, coordinates, p, low, high)
             except InvalidProof as error:
-                too_wide |= "too wide" in str(error)
+                too_wide |= error.rule == "root-sign"
                 continue
+            low, high = _widened(partial(check_root_counterexample, problem, coordinates, p), low, high)
             name = problem.variables[v]
             others = "".join(f", {other} = {polynomial_text(c, [name])}"
                              for other, c in zip(problem.variables, coordinates, strict=True) if other != name)
-            return Counterexample(root=f"{name} = the root of {polynomial_text(p, [name])} in [{low}, {high}]{others}")
+            return Counterexample(root=f"{name} = a root of {polynomial_text(p, [name])} in [{low}, {high}]{others}")
         if not too_wide:
             break
         yield 1e-4 * bits
     return None
+
+
+def _widened(check: Callable[[fmpq, fmpq], None], low: fmpq, high: fmpq) -> tuple[fmpq, fmpq]:
+    """An interval with shorter ends that passes the check too."""
+    for room in (power_of_two(-(2**k)) for k in range(1, max(low.height_bits(), 1).bit_length())):
+        ends = simplest_between(low - room, low), simplest_between(high, high + room)
+        with suppress(InvalidProof):
+            check(*ends)
+            return ends
+    return low, high
 
 
 def _by_descent(problem: Problem, claim: Claim) -> Work[Counterexample | None]:

@@ -47,8 +47,8 @@ def stored_dual(certificate: Certificate) -> Stored:
     fixed = [block for block in others if goal in block.weight]
     domain = Domain(hypotheses[: goal + any(goal in block.weight for block in own)], proof.change)
     cone = Cone.of_blocks(domain, own, proof.dual.degree)
-    if cone.U != len(proof.dual.vector) or not cone.U:
-        raise InvalidProof(f"the dual vector has {len(proof.dual.vector)} entries, but its cone has {cone.U} dimensions")
+    if len(proof.dual.vector) != cone.U or not cone.U:
+        raise InvalidProof(f"the dual vector has {len(proof.dual.vector)} entries, but its cone needs {cone.U}")
     try:
         basis = Basis(cone, proof.dual.basis, proof.dual.points)
     except ZeroDivisionError:

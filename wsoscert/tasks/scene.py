@@ -49,7 +49,8 @@ class _Grid:
         """One grid for each row of coefficients."""
         vander = np.polynomial.chebyshev.chebvander if family == "chebyshev" else np.polynomial.polynomial.polyvander
         exponents = np.array([[dict(term).get(v, 0) for v in self.axes] for term in terms])
-        constants = [np.prod([vander(self.centre[v], e)[0, e] for v, e in term if v not in self.axes]) for term in terms]
+        constants = [np.prod([vander(self.centre[v], e)[0, e] for v, e in term if v not in self.axes])
+                     for term in terms]
         table = np.zeros((*(exponents.max(axis=0) + 1), len(rows)))
         np.add.at(table, tuple(exponents.T), (rows * constants).T)
         for axis in self.axes.values():
@@ -94,10 +95,10 @@ def make_scene(certificate: Certificate) -> Scene:
     def in_x(v: int, z: float) -> float:
         return to_float(change[v][0]) + to_float(change[v][1]) * z
 
-    value = centre and to_float(shown({v: from_float(z) for v, z in centre.items()}))
+    value = to_float(shown({v: from_float(z) for v, z in centre.items()})) if centre else None
     return Scene([problem.variables[v] for v in moving], [np.array([in_x(v, z) for z in grid.axes[v]]) for v in moving],
-                 scene_values, grid.inside(domain), equalities, cd, [in_x(v, centre[v]) for v in moving] if centre else None,
-                 value if centre else None, explorer.best is not None,
+                 scene_values, grid.inside(domain), equalities, cd,
+                 [in_x(v, centre[v]) for v in moving] if centre else None, value, explorer.best is not None,
                  {problem.variables[v]: in_x(v, z) for v, z in grid.centre.items() if v not in moving},
                  [problem.variables[v] for v in domain.images])
 
@@ -127,7 +128,7 @@ def _framed(domain: Domain, moving: list[int], centre: dict[int, float]) -> _Gri
     for (v, axis), place in zip(grid.axes.items(), places, strict=True):
         low, high = min(axis[place.min()], centre[v]), max(axis[place.max()], centre[v])
         margin = (high - low) / 25 + axis[1] - axis[0]
-        axes[v] = np.linspace(low - margin, high + margin, count)
+        axes[v] = np.union1d(np.linspace(low - margin, high + margin, count), [centre[v]])
     return _Grid(axes, centre)
 
 
@@ -147,9 +148,9 @@ def _log_christoffel_darboux(stored: Stored, grid: _Grid) -> Array | None:
                    for R, part in zip(factors, cone.parts, strict=True)]
         bits = max(log2(exact(max(abs(entry.mid()) for entry in R.entries()))) for R in factors)
         rows = [np.array([[float(a) for a in row] for row in (R * arb(power_of_two(-bits))).tolist()]) for R in factors]
-    total = np.zeros(grid.shape)
+    total, single = np.zeros(grid.shape), _Grid({v: np.zeros(1) for v in grid.axes}, grid.centre)
     for part, R in zip(cone.parts, rows, strict=True):
         weight = grid.combinations(list(part.w), np.array([[to_float(c) for c in part.w.values()]]), cone.family)[0]
-        sliced = grid if grid.axes.keys() & set(part.variables) else _Grid({v: np.zeros(1) for v in grid.axes}, grid.centre)
+        sliced = grid if grid.axes.keys() & set(part.variables) else single
         total = total + weight * (sliced.combinations(part.shape.terms, R, cone.family) ** 2).sum(axis=0)
     return np.log10(total) + 2 * bits * np.log10(2)

@@ -8,12 +8,15 @@ input takes the same course; the clock only ends the run.
 import heapq
 from collections.abc import Iterable, Iterator
 from itertools import count
-from typing import Any, Generic, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from ..core.errors import LimitError
 from ..solve.arithmetic import Stalled
-from ..solve.finish import Outcome, Work
+from ..solve.finish import Work
 from .session import Session
+
+Outcome = TypeVar("Outcome", covariant=True)
+_RUNG_FACTOR = 1.25  # each rung of a ladder is less likely than the last to be the one that works
 
 
 class Attempt(NamedTuple, Generic[Outcome]):
@@ -47,7 +50,8 @@ def race(ladders: Iterable[Ladder[Outcome]], session: Session) -> Iterator[Outco
             if attempt and (attempt.essential or attempt.forecast < 1.5 * session.left()):
                 use = max(use, ladder.reluctance * attempt.forecast / 3)
                 push(use, ladder, attempt)
-                push(1.3 * use + 0.05 * ladder.reluctance, ladder, entry)
+                higher = ladder._replace(reluctance=ladder.reluctance * _RUNG_FACTOR)
+                push(1.3 * use + 0.05 * ladder.reluctance, higher, entry)
             continue
         if session.left(essential=entry.essential) <= 0:
             continue

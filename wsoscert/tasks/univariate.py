@@ -56,7 +56,7 @@ class End(NamedTuple):
 
     at: fmpq
     is_closed: bool
-    index: int
+    hypothesis: int
     linear: fmpq_poly
     terms: list[Term]
     cofactor: list[Term]
@@ -72,7 +72,8 @@ def _power(terms: list[Term], value: fmpq_poly, exponent: int) -> list[Term]:
 
 def _ends(domain: Domain) -> tuple[End | None, End | None]:
     """The tightest rational ends that linear and concave quadratic constraints give."""
-    lefts, rights = [], []
+    lefts: list[End] = []
+    rights: list[End] = []
     for i, (g, (_, relation)) in enumerate(zip(map(dense, domain.reduced), domain.hypotheses, strict=True)):
         roots = sorted(root for root, _ in g.roots()) if 1 <= g.degree() <= 2 and relation != "=" else []
         if g.degree() == 1 and roots:
@@ -106,8 +107,9 @@ def explicit_proof(domain: Domain, f: Poly, strict: bool, v: int) -> tuple[list[
         if strict and order and end.is_closed:
             return None
         if strict:
-            unit += [end.index] * order
-            cofactor = _times(cofactor, _power(end.cofactor, dense(domain.reduced[end.index]) // end.linear, order))
+            unit += [end.hypothesis] * order
+            other_factor = dense(domain.reduced[end.hypothesis]) // end.linear
+            cofactor = _times(cofactor, _power(end.cofactor, other_factor, order))
         else:
             weight = _times(weight, _power(end.terms, end.linear, order))
     found = _positive_on(r, left, right, spare=strict)
@@ -204,9 +206,11 @@ def _positive_on_line(r: fmpq_poly, one: fmpq_poly) -> tuple[fmpq, list[Term]] |
             halves = [z.conjugate() if i % 2 else z for i, z in enumerate(around)]  # alternating keeps q small
             q = (acb_poly.from_roots(halves) * arb(rest[n]).sqrt()).coeffs()
         places_kept = log2(max(exact(abs(c)) for c in q) / epsilon) + n.bit_length() + 4
-        u, v = (fmpq_poly([round_to(exact(part(c)), places_kept) for c in q]) for part in (lambda c: c.real, lambda c: c.imag))
+        u, v = (fmpq_poly([round_to(exact(part(c)), places_kept) for c in q])
+                for part in (lambda c: c.real, lambda c: c.imag))
         error = rest + epsilon * e - u * u - v * v
-        pairs = [((), abs(error[k]) / 2, _Z ** (k // 2) * (1 + _Z * (1 if error[k] > 0 else -1))) for k in range(1, n, 2)]
+        pairs = [((), abs(error[k]) / 2, _Z ** (k // 2) * (1 + _Z * (1 if error[k] > 0 else -1)))
+                 for k in range(1, n, 2)]
         singles = [((), error[k] - (abs(error[k - 1]) if k else 0) / fmpq(2) - abs(error[k + 1]) / 2, _Z ** (k // 2))
                    for k in range(0, n + 1, 2)]
         if all(c >= 0 for _, c, _ in singles):

@@ -83,9 +83,11 @@ class Explorer:
                 self.escapes.append(z)
                 return None
             values = self.landscape.values(z)
-            if not np.isfinite(values).all() or self.descent.violation(values) > 1e-9 \
-                    or any(np.abs(z - other).max() < 1e-7 for other in self._seen):
-                return None
+            violation = self.descent.violation(values) if np.isfinite(values).all() else np.inf
+        if 1e-13 < violation < 1e-4:  # descent is slow toward a cusp or a lone point, and those are often simple
+            self.offer(self._rounded(dict(zip(self.variables, map(from_float, z), strict=True)), 5, {}))
+        if violation > 1e-9 or any(np.abs(z - other).max() < 1e-7 for other in self._seen):
+            return None
         self._seen.append(z)
         self.estimate = self.value(z) if self.estimate is None else min(self.estimate, self.value(z))
         return z
@@ -115,7 +117,8 @@ class Explorer:
             excess = np.nan_to_num([self.descent.violation(v) for v in values], nan=np.inf)
             heights = np.nan_to_num([v[0] for v in values], nan=np.inf)
         by_moments = cone is not None and excess.min() > 0
-        best = (np.argsort(heights + 10 * excess, kind="stable") if by_moments else np.lexsort((heights, excess)))[: (count + 1) // 2 if cone is None and n > 1 else count]
+        ranked = np.argsort(heights + 10 * excess, kind="stable") if by_moments else np.lexsort((heights, excess))
+        best = ranked[: (count + 1) // 2 if cone is None and n > 1 else count]
         yield from points[best]
         yield from points[: count - len(best)]
 
@@ -125,7 +128,8 @@ class Explorer:
             bits = max(log2(self.unit / accuracy), 0)
             values = self.landscape.values(z)
             active = 1 + np.flatnonzero(self.descent.is_equality | (values[1:] < 1e-7))
-            pinned = {v: self._limits[v, upper] for upper, ends in ((False, self.descent.low), (True, self.descent.high))
+            pinned = {v: self._limits[v, upper]
+                      for upper, ends in ((False, self.descent.low), (True, self.descent.high))
                       for v, at in zip(self.variables, z == ends, strict=True) if at}
             J = dense(self.landscape.derivatives(z, np.zeros(len(values)))[0][active]) if len(active) else None
             opened = {v for i in active if self._polynomials[i].degree() == 1 == len(self._polynomials[i].variables())
@@ -133,7 +137,7 @@ class Explorer:
             exact = {v: from_float(a) for v, a in zip(self.variables, z, strict=True)} | pinned
             level = self.value(z)
             if bits > _FLOAT_REACH and len(z) <= 120:
-                exact = self._refined(exact, [i for i in active if J is not None], set(pinned) - opened, bits + 12)
+                exact = self._refined(exact, active.tolist(), set(pinned) - opened, bits + 12)
                 level = self.objective(exact)
             pinned = {v: end for v, end in pinned.items() if v not in opened}
             if self.best is not None and self.best[0] <= level + accuracy:
@@ -165,7 +169,8 @@ class Explorer:
         return point
 
     def _roundings(self, z: Point, pinned: Point, inward: Point, bits: int) -> Iterator[Point]:
-        for depth in sorted({1 if bits < 12 else 5, 5, 11, 20, max(bits // 2 + 4, 20), max(bits + 3, 24), max(bits + 8, 30)}):
+        fine = {max(bits // 2 + 4, 20), max(bits + 3, 24), max(bits + 8, 30)}
+        for depth in sorted({1 if bits < 12 else 5, 5, 11, 20, *fine}):
             for push in ({}, inward) if inward else ({},):
                 point = self._rounded(z, depth, push) | pinned
                 onto = onto_equalities(self._equalities, point, set(pinned)) if self._equalities else point
