@@ -117,7 +117,7 @@ class Certificate:
 
     def read_statement(self, top, problem):
         goal = problem.get("goal")
-        need(goal in ("minimize", "maximize", "prove") and ("bound" in top) == (goal != "prove" and "empty" not in top))
+        need(goal in ("minimize", "maximize", "prove") and len({"bound", "empty"} & set(top)) == (goal != "prove"))
         fields(problem, "variables goal constraints " + ("claim" if goal == "prove" else "polynomial"))
         self.xs = each(lambda name: typed(name, str), problem["variables"])
         need(len(set(self.xs)) == len(self.xs) and all(map(is_name, self.xs)))
