@@ -1,3 +1,3 @@
-from .cli.main import run
+from .cli.start import run
 
 run()

@@ -1,12 +1,7 @@
-"""The `wsoscert` command: its commands and flags, and the one place where the process ends."""
+"""The `wsoscert` command: its commands and flags."""
 
-import gc
-import os
-import signal
-import sys
 from collections.abc import Callable
-from contextlib import suppress
-from typing import Any, NoReturn
+from typing import Any
 
 import click
 
@@ -164,20 +159,3 @@ def main(arguments: list[str]) -> int:
         message = crash_message(error)
     print_error(message, as_json="--json" in arguments)
     return 2
-
-
-def run() -> NoReturn:
-    gc.set_threshold(100_000)  # few objects here form cycles, and searching for them is slow
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    code = 2
-    try:
-        code = main(sys.argv[1:])
-    except KeyboardInterrupt:
-        code = INTERRUPTED
-    except SystemExit as end:  # shell completion, or click's answer to a closed pipe
-        code = 0 if not end.code else 2
-    finally:
-        for stream in (sys.stdout, sys.stderr):
-            with suppress(OSError, AttributeError):
-                stream.flush()
-        os._exit(code)  # tearing down the interpreter takes as long as a small problem

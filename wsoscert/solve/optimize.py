@@ -40,7 +40,7 @@ class Guide(Protocol):
 def maximize(path: Path, target: Target, guide: Guide, basis: str, *, has_interior: bool) -> Work[Optimum | None]:
     """Returns None, or a bound short of the tolerance, if the path cannot be followed to its end."""
     history, patience, doubt = [path.point], Patience(30), Patience(5)
-    upper, looked, settled = None, False, False
+    upper, looked, settled, arrived_in_floats = None, False, False, False
     aim = _aim_under(guide.ceiling(None), guide)
 
     def snapshot() -> Optimum | None:
@@ -79,9 +79,14 @@ def maximize(path: Path, target: Target, guide: Guide, basis: str, *, has_interi
             history = [*history[-8:], path.point]
         if path.arithmetic.bits == Float64.bits and guide.tolerance(aim) < path.unit / 10**11:
             guide.passing(path, snapshot, True)  # the arrival may be a rounding error, and slow steps would follow
+        arrived_in_floats = path.arithmetic.bits == Float64.bits
         yield from centre(path, aim)
         return Optimum(aim, (yield from finish(path, aim, target(aim), basis)), upper)
     except Stalled:
+        if arrived_in_floats and path.arithmetic.bits > Float64.bits:  # it was one: go back a little, in more bits
+            with suppress(Stalled):
+                path.resume(history[-4:][0]._replace(feasible=False))
+                return (yield from maximize(path, target, guide, basis, has_interior=has_interior)) or snapshot()
         return snapshot()
 
 

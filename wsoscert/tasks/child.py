@@ -6,57 +6,37 @@ The child sends each checked result as it gets it, so stopping it loses nothing 
 import os
 import pickle
 import select
-import signal
-import sys
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, NoReturn
 
 from ..core.errors import InputError, crash_message
 from ..core.machine import use_flint_threads
 from .jobs import run_job
 from .results import Result
 from .session import DEFAULT_TIMEOUT, Job
+from .worker import hire
 
 _GRACE = 0.5  # seconds past the timeout in which the child may still finish by itself
-_PR_SET_PDEATHSIG = 1
 
 
 class Child:
-    """`fork` is quick, but only safe in a program without threads; otherwise a new interpreter is started."""
-
     def __init__(self, job: Job, *, fork: bool) -> None:
         self.deadline = time.monotonic() + (job.options.timeout or DEFAULT_TIMEOUT) + _GRACE
         self.progress = ""
         self.result: Result | None = None  # set once the child has ended
         self._best = Result("undecided", message="the time ran out while reading the problem; try a longer --timeout")
         self._received = bytearray()
-        self._pipe, sending = os.pipe()
-        parent = os.getpid()
-        self._process: Any = None
-        if fork:
-            self._pid = os.fork()
-            if not self._pid:
-                os.close(self._pipe)
-                _serve(job, sending, parent)
-        else:
-            import subprocess
-
-            start = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve_stdin; serve_stdin()"
-            self._process = subprocess.Popen([sys.executable, "-c", start, *sys.path], stdin=subprocess.PIPE,
-                                             pass_fds=[sending])
-            self._pid = self._process.pid
-            with suppress(BrokenPipeError), self._process.stdin as stdin:
-                pickle.dump((job, sending, parent), stdin)
-        os.close(sending)
+        self._worker = hire(fork=fork)
+        with suppress(BrokenPipeError), open(self._worker.jobs, "wb", closefd=False) as stream:
+            pickle.dump(job, stream)
 
     def fileno(self) -> int:
-        return self._pipe
+        return self._worker.news
 
     def receive(self) -> None:
-        chunk = os.read(self._pipe, 2**20)
+        chunk = os.read(self.fileno(), 2**20)
         if not chunk:
             return self._end(self._failed("the search process died, perhaps for lack of memory"))
         self._received += chunk
@@ -82,10 +62,7 @@ class Child:
 
     def _end(self, result: Result) -> None:
         self.result = result
-        os.close(self._pipe)
-        with suppress(ProcessLookupError, ChildProcessError):
-            os.kill(self._pid, signal.SIGKILL)
-            self._process.wait() if self._process else os.waitpid(self._pid, 0)
+        self._worker.end()
 
 
 def attend(children: Sequence[Child], seconds: float = 0.1) -> None:
@@ -113,37 +90,19 @@ def supervised(job: Job, *, fork: bool, goes_on: Callable[[str], bool] = lambda 
     return child.result
 
 
-def serve_stdin() -> NoReturn:
-    _serve(*pickle.load(sys.stdin.buffer))
-
-
-def _serve(job: Job, pipe: int, parent: int) -> NoReturn:
+def serve(jobs: int, news: int) -> None:
+    """The child's side of the pipes."""
     def send(kind: str, content: object) -> None:
         data = pickle.dumps((kind, content))
-        stream.write(len(data).to_bytes(8) + data)
-        stream.flush()
+        sending.write(len(data).to_bytes(8) + data)
+        sending.flush()
 
-    try:
-        stream = os.fdopen(pipe, "wb")
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):  # the parent decides, and has the last result
-            signal.signal(number, signal.SIG_IGN)
-        _die_with(parent)
+    with open(jobs, "rb") as waiting, open(news, "wb") as sending:
+        job = pickle.load(waiting)
         use_flint_threads()
         try:
-            send("done", run_job(job, lambda news: send("news", news)))
+            send("done", run_job(job, lambda report: send("news", report)))
         except InputError as error:
             send("error", str(error))
         except Exception as error:
             send("error", crash_message(error))
-    finally:
-        os._exit(0)
-
-
-def _die_with(parent: int) -> None:
-    """Elsewhere than on Linux, an orphan ends at its next report, on the broken pipe."""
-    if sys.platform == "linux":
-        import ctypes
-
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    if os.getppid() != parent:
-        os._exit(0)
