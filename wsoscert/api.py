@@ -11,7 +11,7 @@ from .formats import files
 from .formats.expression import Number
 from .formats.files import Source
 from .formats.from_sympy import sympy_statement
-from .formats.problem_text import natural_order
+from .formats.problem_text import natural_order, starts_with_comparison
 from .formats.problems import is_problem_text
 from .tasks.child import supervised
 from .tasks.jobs import run_job
@@ -49,8 +49,9 @@ def verify(certificate: Stored, problem: Expression | None = None, constraints: 
         raise InputError("constraints and maximize only apply together with a problem")
     source = domain = None
     if problem is not None:
-        compares = re.search("[<>≤≥]", problem.strip().split("\n")[0].split(",")[0].split(";")[0]) \
-            if isinstance(problem, str) else getattr(problem, "is_Relational", False)
+        compares = getattr(problem, "is_Relational", False) or (
+            isinstance(problem, str) and is_problem_text(text := Source("<problem>", problem))
+            and starts_with_comparison(text))
         source, domain = _sources(problem, constraints, "maximize" if maximize else "prove" if compares else "")
     return verify_against(source, domain, at_least, at_most)(_stored(certificate))
 

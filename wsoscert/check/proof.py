@@ -61,6 +61,9 @@ def sum_of_squares(block: Block) -> Poly:
     limits.BLOCK_TERMS.check(len(monomials))
     B, basis_denominator = fmpq_mat(size, len(monomials), [p[m] for p in block.basis for m in monomials]).numer_denom()
     S, gram_denominator = block.gram.numer_denom()
+    bits = 2 * max(p.height_bits() for p in block.basis) + basis_denominator.bit_length()
+    bits += max(entry.bit_length() for entry in S.entries())
+    limits.EXPANDED_DIGITS.check_bits(int(bits) * len(monomials) ** 2)
     expanded: fmpz_mat = B.transpose() * (S * B)
     expanded += expanded.transpose()
     total: dict[Monomial, fmpz] = {}

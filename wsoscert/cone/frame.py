@@ -13,7 +13,7 @@ from ..core.certificate import Change, substitution
 from ..core.polynomial import ONE, ZERO, Monomial, Poly, monomial_degree
 from ..core.problem import Constraint
 from ..core.rationals import log2, power_of_two, simplest_between, simplest_near, sqrt_above
-from ..core.univariate import dense, real_roots
+from ..core.univariate import real_roots
 
 Range = tuple[fmpq | None, fmpq | None]  # None is infinite
 _MOST_DENSE_VARIABLES = 60
@@ -65,7 +65,7 @@ def _meet(a: Range, b: Range) -> Range:
 
 def _own_range(g: Poly) -> dict[int, Range]:
     """The hull of g >= 0, for g in one variable."""
-    (v,), p = g.variables(), dense(g)
+    (v,), p = g.variables(), g.dense()
     if p.degree() == 1:
         return {v: (-p[0] / p[1], None) if p[1] > 0 else (None, -p[0] / p[1])}
     roots = real_roots(p, 64) if p.degree() <= 100 else []

@@ -38,7 +38,8 @@ class Quotient:
         self._owner = {v: j for j, lead in enumerate(self._leads) for v, _ in lead}
         if not self.divides_freely(equalities):  # then division alone can miss a combination with a smaller lead
             self._owner = {}
-            limits.CONE_SIZE.check(comb(len(variables) + degree, degree) * len(equalities))
+            limits.EQUALITY_ROWS.check(sum(comb(len(variables) + room, room) for equality in equalities
+                                           if (room := degree - equality.polynomial.degree()) >= 0))
             for j, equality in enumerate(equalities):
                 for factor in monomials(variables, degree - equality.polynomial.degree()):
                     remainder, less = self._divide(equality.polynomial * Poly.monomial(factor))

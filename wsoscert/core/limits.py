@@ -35,6 +35,7 @@ EXPANDED_DIGITS = Limit("expanded digits", 500_000_000)
 PRODUCT_WORK = Limit("term pairs in a product", 1_000_000_000)
 BLOCK_SIZE = Limit("cone size, rows of one Gram matrix", 2_000)
 BLOCK_TERMS = Limit("cone size, monomials in one basis", 5_000)
+EQUALITY_ROWS = Limit("cone size, multiples of the equalities", 100_000)
 CONE_SIZE = Limit("cone size, entries of the dual vector", 1_000_000)
 
 

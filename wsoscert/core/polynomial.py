@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from math import comb, prod
 
-from flint import fmpq, fmpq_mpoly_ctx, fmpz_poly
+from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
 
 from . import limits
 
@@ -68,7 +68,11 @@ class Poly:
 
     @staticmethod
     def product(factors: Iterable[Poly]) -> Poly:
-        result = None
+        result, factors = None, list(factors)
+        if len(factors) > 8:  # each step is held to the limits; hold all the steps together to them too
+            degree, count = sum(p.degree() for p in factors), len(set().union(*(p.variables() for p in factors)))
+            limits.DEGREE.check(degree)
+            limits.TERMS.check(len(factors) * min(prod(len(p.terms) for p in factors), comb(count + degree, degree)))
         for factor in factors:
             result = factor if result is None else result * factor
         return Poly.constant(1) if result is None else result
@@ -152,15 +156,16 @@ class Poly:
         """T_k(self)."""
         limits.DEGREE.check(k)
         self._check_power(k, len(self.terms) + 1)
-        coefficients = fmpz_poly.chebyshev_t(k).coeffs()
         if len(self.terms) == 1 and not self.is_constant():
+            coefficients = fmpz_poly.chebyshev_t(k).coeffs()
             ((m, c),) = self.terms.items()
             return Poly({tuple((v, e * j) for v, e in m if j): a * c**j for j, a in enumerate(coefficients) if a})
         variables = sorted(self.variables())
         inner = self.to_flint(variables)
-        value = inner * 0
-        for a in reversed(coefficients):
-            value = value * inner + a
+        value, following = inner**0, inner
+        for bit in bin(k)[2:]:  # T_2n = 2 T_n^2 - 1, and T_(2n+1) = 2 T_n T_(n+1) - T_1
+            odd = 2 * value * following - inner
+            value, following = (odd, 2 * following**2 - 1) if bit == "1" else (2 * value**2 - 1, odd)
         return Poly.from_flint(value, variables)
 
     def _check_power(self, exponent: int, summands: int) -> None:
@@ -174,6 +179,10 @@ class Poly:
         """Put images[v] in the place of each variable v that has an image."""
         if not any(v in images for monomial in self.terms for v, _ in monomial):
             return self
+        if len(self.terms) > 50 and len(own := self.variables()) == 1 and images[min(own)].variables() == own:
+            image, (v,) = images[min(own)], own
+            image._check_power(self.degree(), len(image.terms) + 1)
+            return Poly.from_dense(self.dense()(image.dense()), v)
         power = lru_cache(None)(lambda v, e: images[v] ** e)
         parts, size = [], 0
         for monomial, c in self.terms.items():
@@ -191,6 +200,17 @@ class Poly:
         if len(self.terms) > 50 and len(variables := sorted(self.variables())) <= 32:
             return self.to_flint(variables)(*(fmpq(point[v]) for v in variables))
         return sum((prod((point[v] ** e for v, e in m), start=c) for m, c in self.terms.items()), ZERO)
+
+    def dense(self) -> fmpq_poly:
+        """For a polynomial in one variable."""
+        coefficients = [ZERO] * (self.degree() + 1)
+        for monomial, c in self.terms.items():
+            coefficients[monomial_degree(monomial)] = c
+        return fmpq_poly(coefficients)
+
+    @staticmethod
+    def from_dense(polynomial: fmpq_poly, variable: int) -> Poly:
+        return Poly({((variable, e),) if e else (): c for e, c in enumerate(polynomial.coeffs())})
 
     def to_flint(self, variables: Sequence[int]):  # type: ignore[no-untyped-def]
         limits.EXPANDED_DIGITS.check(len(variables) * len(self.terms))

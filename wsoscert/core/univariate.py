@@ -5,18 +5,7 @@ from functools import lru_cache
 from flint import acb, arb, ctx, fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from .cholesky import exact
-from .polynomial import Poly, monomial_degree
-
-
-def dense(polynomial: Poly) -> fmpq_poly:
-    coefficients = [fmpq(0)] * (polynomial.degree() + 1)
-    for monomial, c in polynomial.terms.items():
-        coefficients[monomial_degree(monomial)] = c
-    return fmpq_poly(coefficients)
-
-
-def sparse(polynomial: fmpq_poly, variable: int) -> Poly:
-    return Poly({((variable, e),) if e else (): c for e, c in enumerate(polynomial.coeffs())})
+from .polynomial import Poly
 
 
 def powers_of_s(polynomial: Poly) -> dict[int, fmpq]:

@@ -16,7 +16,7 @@ from ..core.problem import Constraint, Problem
 from .expression import Names, Reader
 from .files import Source, check_writable, read
 from .printing import claim_text, constraint_text, polynomial_text, quoted
-from .problem_text import read_claim
+from .problem_text import read_claim, refuse_ambiguous_names
 from .strict_json import fields, items, loads, typed
 from .tokens import is_name
 
@@ -136,8 +136,10 @@ def _problem(value: Any) -> Problem:
         constraints.append(Constraint.comparing(*comparison))
     if goal == "prove":
         left, relation, right = read_claim(_reader(value["claim"], "problem.claim", names))
-        return Problem(variables, goal, left, tuple(constraints), relation, right)
-    return Problem(variables, goal, _polynomial(value["polynomial"], "problem.polynomial", names), tuple(constraints))
+    else:
+        left, relation, right = _polynomial(value["polynomial"], "problem.polynomial", names), "", Poly({})
+    refuse_ambiguous_names(names)
+    return Problem(variables, goal, left, tuple(constraints), relation, right)
 
 
 def _proof(value: Any, z: Names) -> Proof:

@@ -28,7 +28,7 @@ def read_problem_text(source: Source, domain: Source | None = None) -> Problem:
     goal, rest = _goal_statement(source, statements)
     problem = _read_goal(source, *goal, names)
     constraints = _read_constraints(source, rest, names) + (_read_constraints(domain, extra, names) if domain else [])
-    _refuse_ambiguous_names(names)
+    refuse_ambiguous_names(names)
     problem = problem._replace(variables=tuple(names.index), constraints=tuple(constraints))
     return problem if declared else problem.reordered(sorted(names.index, key=natural_order))
 
@@ -38,6 +38,12 @@ def add_domain(problem: Problem, domain: Source) -> Problem:
     names = Names(problem.variables)
     constraints = _read_constraints(domain, split_statements(domain, has_goal=False), names)
     return problem._replace(constraints=(*problem.constraints, *constraints))
+
+
+def starts_with_comparison(source: Source) -> bool:
+    statements = split_statements(source, has_goal=True)
+    return bool(statements) and any(map(compares, split_at_commas(
+        source, statements[0][definition_length(statements[0]) :])[:1]))
 
 
 def natural_order(name: str) -> list[tuple[int, str]]:
@@ -157,7 +163,7 @@ def _interval_end(reader: Reader, sign: str) -> Poly | None:
     return reader.sum()
 
 
-def _refuse_ambiguous_names(names: Names) -> None:
+def refuse_ambiguous_names(names: Names) -> None:
     for letter, (source, token) in names.exponent_letters.items():
         if letter in names.index:
             raise error_at(source, token.start, f"ambiguous: `{letter}` is a variable, so {quoted(token.text)} may be "

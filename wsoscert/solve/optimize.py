@@ -19,6 +19,7 @@ from .path import Path, Point
 from .rounding import Solution, proved_upper, round_grams
 
 Target = Callable[[fmpq], dict[Monomial, fmpq]]  # c -> the coefficients of s - c e
+_FARTHEST_LOOK = 2**400  # a witness of many more bits than the path has would keep the first bound waiting
 
 
 class Optimum(NamedTuple):
@@ -53,7 +54,7 @@ def maximize(path: Path, target: Target, guide: Guide, basis: str, *, has_interi
                 return None
             if not patience.lasts(gap) or abs(path.point.level) > 10**15:
                 return snapshot()
-            if not looked and (gap < path.unit / 2000 or gap < 100 * tolerance):
+            if not looked and gap < min(max(path.unit / 2000, 100 * tolerance), tolerance * _FARTHEST_LOOK):
                 looked, aim = True, _aim_under(guide.ceiling(path), guide)
                 if path.iterations == 0 and path.point.feasible:  # a stored vector may already suffice
                     upper = _proved_upper(path)

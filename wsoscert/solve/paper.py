@@ -35,9 +35,10 @@ def newton_step(H: fmpq_mat, x: fmpq_mat, s: fmpq_mat) -> fmpq_mat:
 
 
 def round_point(barrier: Barrier, x_plus: fmpq_mat, r_1: fmpq = r**2 / (1 - 2 * r)) -> tuple[fmpz, fmpq_mat]:
-    # line:round-x   N = ceil(sqrt(U)/2 * (1 + r_N)/(r_N - r_1) * |H(x_+)^1/2|), in the Frobenius norm: sqrt(tr H)
-    H = barrier.hessian(x_plus)
-    N = (sqrt_above(barrier.U * sum(H[i, i] for i in range(barrier.U))) / 2 * (1 + r_N) / (r_N - r_1)).ceil()
+    # line:round-x   N = ceil(sqrt(U)/2 * (1 + r_N)/(r_N - r_1) * |H(x_+)^1/2|), with |H^1/2|^2 <= the Frobenius |H|
+    H, denominator = barrier.hessian(x_plus).numer_denom()
+    frobenius = sqrt_above(fmpq(sum(entry * entry for entry in H.entries()))) / denominator
+    N = (sqrt_above(barrier.U * frobenius) / 2 * (1 + r_N) / (r_N - r_1)).ceil()
     return N, column([fmpq((entry * N).round(), N) for entry in x_plus.entries()])
 
 

@@ -57,7 +57,9 @@ def sealed(status: str, certificate: Certificate, dual_only: bool) -> results.Re
     accepted = checked(Source("the new certificate", text))
     if accepted.problem != certificate.problem._replace(labels=()) or accepted.bound != certificate.bound:
         raise InvalidProof("the certificate does not read back as it was written")
-    return replace(describe(status, accepted), certificate=results.Certificate(text), message=note)
+    result, dual = describe(status, accepted), certificate.proof.dual
+    return replace(result, certificate=results.Certificate(text), message=note,
+                   degree=dual.degree if dual else result.degree)
 
 
 def _dual_only(certificate: Certificate) -> Certificate:

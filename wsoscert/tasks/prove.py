@@ -17,7 +17,6 @@ from ..core.errors import InvalidProof
 from ..core.polynomial import ZERO, Poly
 from ..core.problem import Constraint, Problem
 from ..core.rationals import power_of_two, simplest_between
-from ..core.univariate import sparse
 from ..formats.printing import polynomial_text, problem_text
 from ..solve.finish import Work
 from ..solve.interior import follow_inward
@@ -127,7 +126,7 @@ def _by_roots(problem: Problem, claim: Claim) -> Work[Counterexample | None]:
     for bits in (32 * 4**k for k in range(7)):
         too_wide = False
         for low, high, factor in roots if bits == 32 else cells(polynomials, bits)[1]:
-            p = Constraint(sparse(factor, 0).compose(in_s), "=").normalized().polynomial
+            p = Constraint(Poly.from_dense(factor, 0).compose(in_s), "=").normalized().polynomial
             low, high = sorted((shift + scale * low, shift + scale * high))
             try:
                 check_root_counterexample(problem, coordinates, p, low, high)

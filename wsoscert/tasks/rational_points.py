@@ -10,7 +10,6 @@ from itertools import combinations, islice, product
 from flint import fmpq
 
 from ..core.polynomial import ZERO, Poly
-from ..core.univariate import dense
 
 Point = dict[int, fmpq]
 _SMALL = [fmpq(p, q) * sign for p, q in ((1, 1), (2, 1), (1, 2), (3, 1), (3, 2), (4, 1), (5, 1)) for sign in (1, -1)]
@@ -49,7 +48,7 @@ def _along_chord(h: Poly, point: Point, pinned: set[int]) -> Point:
     found = []
     for base in _rational_points(h):
         line = {v: Poly({(): base[v], ((0, 1),): point[v] - base[v]}) for v in variables}
-        on_line = dense(h.compose(line))
+        on_line = h.compose(line).dense()
         if on_line[2]:
             s = -on_line[1] / on_line[2]
             found.append({v: line[v]([s]) for v in variables})
@@ -65,7 +64,7 @@ def _rational_points(h: Poly) -> list[Point]:
                  for values in product(_SMALL, repeat=count))
         for v, chosen in islice(tries, 600):
             base = {u: chosen.get(u, ZERO) for u in variables if u != v}
-            rest = dense(h.compose({u: Poly.constant(value) for u, value in base.items()}))
+            rest = h.compose({u: Poly.constant(value) for u, value in base.items()}).dense()
             yield from (base | {v: root} for root, _ in (rest.roots() if rest.degree() > 0 else []))
 
     return list(islice(search(), 4))

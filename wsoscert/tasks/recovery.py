@@ -8,6 +8,7 @@ from ..cone.barrier import pairing
 from ..cone.bases import Basis
 from ..cone.cone import Cone, Vector
 from ..cone.domain import Domain
+from ..core import limits
 from ..core.certificate import Block, Certificate
 from ..core.errors import InputError, InvalidProof
 from ..core.polynomial import Monomial
@@ -44,6 +45,9 @@ def stored_dual(certificate: Certificate) -> Stored:
     if len(proof.change) != len(certificate.problem.variables) or not all(scale for _, scale in proof.change) \
             or not all(0 <= i < len(hypotheses) for i in named):
         raise InvalidProof("the change of variables or an index does not fit the problem")
+    if any(2 * p.degree() > proof.dual.degree for block in own for p in block.basis):
+        raise InvalidProof("a basis exceeds the degree of the dual vector")
+    limits.DIGITS.check_bits(proof.dual.degree * max((z.height_bits() for p in proof.dual.points for z in p), default=0))
     fixed = [block for block in others if goal in block.weight]
     domain = Domain(hypotheses[: goal + any(goal in block.weight for block in own)], proof.change)
     cone = Cone.of_blocks(domain, own, proof.dual.degree)

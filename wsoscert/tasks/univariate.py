@@ -11,7 +11,7 @@ from ..core.certificate import Block
 from ..core.cholesky import exact
 from ..core.polynomial import ONE, ZERO, Poly
 from ..core.rationals import log2, power_of_two, round_to, simplest_between
-from ..core.univariate import complex_roots, dense, real_roots, sparse
+from ..core.univariate import complex_roots, real_roots
 
 Term = tuple[tuple[int, ...], fmpq, fmpq_poly]  # (weight, c, p): the weight's product times c * p^2, with c > 0
 _Z = fmpq_poly([0, 1])
@@ -23,7 +23,7 @@ def cells(polynomials: Sequence[Poly], bits: int = 32) -> tuple[list[fmpq], list
     irrational roots."""
     product = _Z**0
     for p in polynomials:
-        product *= dense(p) or 1
+        product *= p.dense() or 1
     roots = real_roots(product, bits)
     if not roots:
         return [ZERO], []
@@ -36,7 +36,7 @@ def cells(polynomials: Sequence[Poly], bits: int = 32) -> tuple[list[fmpq], list
 
 def near_minima(objective: Poly, constraints: Sequence[Poly], v: int, accuracy: fmpq) -> Iterator[fmpq]:
     """Points of which one is within `accuracy` of the infimum, if that is finite and the domain has an interior."""
-    f = dense(objective)
+    f = objective.dense()
     critical = [objective.derivative(v), *constraints]
     points, irrational = cells(critical)
     reach = 1 + max(abs(point) for point in points)
@@ -45,7 +45,7 @@ def near_minima(objective: Poly, constraints: Sequence[Poly], v: int, accuracy: 
     radius = power_of_two(-bits) * reach
     yield from points
     for point in points:
-        if any(dense(g)(point) == 0 for g in constraints):
+        if any(g.dense()(point) == 0 for g in constraints):
             yield from (point - radius, point + radius)
     for low, high, _ in cells(critical, bits)[1] if irrational else []:
         yield from (simplest_between(low - radius, low), simplest_between(high, high + radius))
@@ -74,7 +74,7 @@ def _ends(domain: Domain) -> tuple[End | None, End | None]:
     """The tightest rational ends that linear and concave quadratic constraints give."""
     lefts: list[End] = []
     rights: list[End] = []
-    for i, (g, (_, relation)) in enumerate(zip(map(dense, domain.reduced), domain.hypotheses, strict=True)):
+    for i, (g, (_, relation)) in enumerate(zip(map(Poly.dense, domain.reduced), domain.hypotheses, strict=True)):
         roots = sorted(root for root, _ in g.roots()) if 1 <= g.degree() <= 2 and relation != "=" else []
         if g.degree() == 1 and roots:
             end = End(roots[0], relation == ">=", i, g / abs(g[1]), [((i,), 1 / abs(g[1]), _Z**0)],
@@ -94,7 +94,7 @@ def explicit_proof(domain: Domain, f: Poly, strict: bool, v: int) -> tuple[list[
     left, right = _ends(domain)
     if not f or (left and right and left.at >= right.at):
         return None
-    goal, r = len(domain.hypotheses), dense(f)
+    goal, r = len(domain.hypotheses), f.dense()
     unit, weight, cofactor = [], _UNIT, _UNIT
     if not strict:  # f = q^2 r, with r square-free
         for factor, multiplicity in r.factor_squarefree()[1]:
@@ -108,7 +108,7 @@ def explicit_proof(domain: Domain, f: Poly, strict: bool, v: int) -> tuple[list[
             return None
         if strict:
             unit += [end.hypothesis] * order
-            other_factor = dense(domain.reduced[end.hypothesis]) // end.linear
+            other_factor = domain.reduced[end.hypothesis].dense() // end.linear
             cofactor = _times(cofactor, _power(end.cofactor, other_factor, order))
         else:
             weight = _times(weight, _power(end.terms, end.linear, order))
@@ -120,7 +120,7 @@ def explicit_proof(domain: Domain, f: Poly, strict: bool, v: int) -> tuple[list[
         terms = _times([(tuple(unit), 1 / margin, _Z**0)], squares) + _times([((goal,), 1 / margin, _Z**0)], cofactor)
     else:
         unit, terms = [goal], _times(weight, squares)
-    return unit, [Block.square(tuple(sorted(w)), sparse(p, v), c) for w, c, p in terms if p and c]
+    return unit, [Block.square(tuple(sorted(w)), Poly.from_dense(p, v), c) for w, c, p in terms if p and c]
 
 
 def _positive_on(r: fmpq_poly, left: End | None, right: End | None, *, spare: bool) -> tuple[fmpq, list[Term]] | None:

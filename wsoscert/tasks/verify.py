@@ -33,7 +33,7 @@ def checked(source: Source) -> Certificate:
 
 def describe(status: str, certificate: Certificate) -> Result:
     proof, degrees = certificate.proof, [g.degree() for g, _ in certificate.hypotheses()]
-    degree = proof.dual.degree if proof.dual else max([
+    degree = max([
         sum(degrees[i] for i in proof.strict),
         *(sum(degrees[i] for i in block.weight) + 2 * max(p.degree() for p in block.basis) for block in proof.blocks)])
     return Result(status, None if certificate.bound is None else fraction(certificate.bound),
