@@ -8,7 +8,7 @@ def dense(variables: int, degree: int = 4, seed: int = 1) -> str:
     """Every monomial, with a random coefficient from -9 to 9, on the unit ball."""
     draw, x = random.Random(seed).randint, [f"x{i}" for i in range(1, variables + 1)]
     monomials = [m for d in range(degree + 1) for m in combinations_with_replacement(x, d)]
-    objective = " + ".join("*".join((f"({draw(-9, 9)})", *m)) for m in monomials)
+    objective = " ".join("*".join((format(draw(-9, 9), "+"), *m)) for m in monomials)
     return f"minimize {objective}\n{' + '.join(name + '^2' for name in x)} <= 1\n"
 
 

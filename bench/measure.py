@@ -3,11 +3,19 @@
 import os
 import signal
 import subprocess
+import sys
 import tempfile
-import threading
-import time
 from collections.abc import Sequence
 from typing import NamedTuple
+
+# A process inherits its parent's peak memory, so a small one stands between us and the command.
+_LAUNCHER = """
+import os, sys, time
+began = time.perf_counter()
+pid = os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ, file_actions=[(os.POSIX_SPAWN_OPEN, 2, os.devnull, 1, 0)])
+usage = os.wait4(pid, 0)[2]
+print(time.perf_counter() - began, usage.ru_maxrss / 1024, file=sys.stderr)
+"""
 
 
 class Run(NamedTuple):
@@ -19,20 +27,18 @@ class Run(NamedTuple):
 
 def measure(command: Sequence[object], limit: float, folder: str | None = None) -> Run:
     with tempfile.TemporaryFile("w+") as output:
-        began = time.perf_counter()
-        process = subprocess.Popen([str(part) for part in command], stdout=output, stderr=subprocess.DEVNULL,
-                                   cwd=folder, start_new_session=True)
-        timer = threading.Timer(limit, os.killpg, (process.pid, signal.SIGKILL))
-        timer.start()
+        process = subprocess.Popen([sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)], stdout=output,
+                                   stderr=subprocess.PIPE, cwd=folder, start_new_session=True)
         try:
-            _, process.returncode, usage = os.wait4(process.pid, 0)
+            seconds, megabytes = map(float, process.communicate(timeout=limit)[1].split())
+        except subprocess.TimeoutExpired:
+            return Run(limit, 0.0, "", True)
         finally:
-            timer.cancel()
             if process.returncode is None:
                 os.killpg(process.pid, signal.SIGKILL)
-        seconds = time.perf_counter() - began
+                process.communicate()
         output.seek(0)
-        return Run(seconds, usage.ru_maxrss / 1024, output.read(), seconds >= limit)
+        return Run(seconds, megabytes, output.read(), False)
 
 
 def median_run(command: Sequence[object], limit: float, folder: str | None = None) -> Run:

@@ -28,8 +28,9 @@ def random_claim(rng):
 
 def z3_verdict(problem):
     def holds(constraint):
-        p = z3.Sum([z3.RealVal(0), *(z3.Product([z3.RealVal(str(c)), *(z3.Real(f"x{v}") for v, e in m for _ in range(e))])
-                                     for m, c in constraint.polynomial.terms.items())])
+        terms = (z3.Product([z3.RealVal(str(c)), *(z3.Real(f"x{v}") for v, e in m for _ in range(e))])
+                 for m, c in constraint.polynomial.terms.items())
+        p = z3.Sum([z3.RealVal(0), *terms])
         return {">=": p >= 0, ">": p > 0, "=": p == 0}[constraint.relation]
 
     solver = z3.SolverFor("QF_NRA")

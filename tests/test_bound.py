@@ -79,7 +79,8 @@ def test_no_bound_at_a_fixed_degree_is_undecided():
 @pytest.mark.parametrize("text", [
     "3*b^2 - 6*b*a + a^2 + 2*b - a; a^2 + b^2 <= 1", "variables y x\n" + DISK, DISK + "x <= 2; y >= -1",
     "3*(x - 1e6)^2 - 6*(x - 1e6)*y + y^2 + 2*(x - 1e6) - y; (x - 1e6)^2 + y^2 <= 1",
-    DISK.replace("x^2 + y^2 <= 1", "1e-9*(x^2 + y^2 - 1) <= 0"), DISK.replace("x^2 + y^2 <= 1", "1e9*(1 - x^2) >= 1e9*y^2")])
+    DISK.replace("x^2 + y^2 <= 1", "1e-9*(x^2 + y^2 - 1) <= 0"),
+    DISK.replace("x^2 + y^2 <= 1", "1e9*(1 - x^2) >= 1e9*y^2")])
 def test_the_form_of_a_problem_does_not_matter(text):
     assert_encloses(wsoscert.bound(text), DISK_MINIMUM)
 

@@ -139,8 +139,9 @@ def test_plots(name, file, mark):
     assert done.returncode == 0 and mark in Path(file).read_bytes()
 
 
-@pytest.mark.parametrize(("package", "arguments"), [("matplotlib", ["show", LOWER, "--plot", "a.png"]),
-                                                    ("distributed", ["batch", LOWER, "--out-dir", ".", "--scheduler", "-"])])
+@pytest.mark.parametrize(("package", "arguments"), [
+    ("matplotlib", ["show", LOWER, "--plot", "a.png"]),
+    ("distributed", ["batch", LOWER, "--out-dir", ".", "--scheduler", "-"])])
 def test_a_missing_extra_says_how_to_install_it(package, arguments):
     Path(f"{package}.py").write_text("raise ImportError")
     done = run(*arguments)

@@ -36,7 +36,7 @@ def test_the_barriers_identities(seed):
     g, H = barrier.gradient(x), barrier.hessian(x)
     assert dot(x, g) == -cone.nu
     assert H * x == -g
-    assert H == H.transpose()
+    assert H.transpose() == H
     assert barrier.gradient(3 * x) == g / 3
     v = column([fmpq(rng.randint(-5, 5)) for _ in range(cone.U)])
     # H(x) v = Λ*(Λ(x)^-1 Λ(v) Λ(x)^-1)

@@ -140,7 +140,8 @@ def test_the_latex_identity_is_true(name):
     formulas = latex_formulas(latex_document(kind(name)))
     defined = dict(re.findall(r"^(\w+_\d+) :?= (.*?)(?: >?=? 0)?$", "\n".join(formulas), re.MULTILINE))
     (identity,) = (f for f in formulas if " = " in f and not re.match(r"\w+_\d+ :?=", f))
-    assert not parse(re.sub(r"\w+_\d+", lambda m: f"({defined[m[0]]})", identity.replace(" = ", " - (") + ")")).polynomial
+    left, right = re.sub(r"\w+_\d+", lambda symbol: f"({defined[symbol[0]]})", identity).split(" = ")
+    assert not parse(f"{left} - ({right})").polynomial
 
 
 def test_latex_states_the_users_theorem(huge):

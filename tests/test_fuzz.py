@@ -14,9 +14,9 @@ import wsoscert
 from wsoscert.formats.printing import problem_text
 
 ROUNDS = 60_000 if IS_LONG else 1_500
-PIECES = [*"()[]{},;:+-*/^=<>.#|\"\\\n\r\t 019eTxz", "²", "⁻", "½", "∈", "\0", "\x1b", "\ud800", "٣", "α", "**", "T(", "in",
-          "1e9", "minimize", "prove", "variables", "subject to", "inf", "let", "not", "and", "(assert", "()", "null",
-          "true", "[]", '""', "-1", "999999999999999999999"]
+PIECES = [*"()[]{},;:+-*/^=<>.#|\"\\\n\r\t 019eTxz", "²", "⁻", "½", "∈", "\0", "\x1b", "\ud800", "٣", "α", "**",
+          "T(", "in", "1e9", "minimize", "prove", "variables", "subject to", "inf", "let", "not", "and", "(assert",
+          "()", "null", "true", "[]", '""', "-1", "999999999999999999999"]
 SEEDS = {"text": [path.read_text() for path in sorted(SAMPLES.glob("*.txt"))],
          "smtlib": [(SAMPLES / "hong.smt2").read_text(), HEAD + "(define-fun f ((a Real)) Bool (> a 0.5))"
                     "(assert (let ((b (/ x 2))) (not (=> (f b) (! (distinct b y) :named n)))))"],

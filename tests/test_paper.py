@@ -56,7 +56,7 @@ def test_the_first_iteration(example):
     assert first.x_plus == vector("452/4563 -16/4563 1276/41067 8/4563 16/4563 1372/41067")
     assert (first.N, first.x, first.c) == (5029, vector("498 -18 156 9 18 168") / 5029, -36)
     A, B, C = paper.quadratic(barrier.hessian(first.x), first.x, t, one)
-    assert (B / A, C / A) == (fmpq(1508777838050, 19170557325), fmpq(29387195615576, 19170557325))
+    assert (fmpq(1508777838050, 19170557325), fmpq(29387195615576, 19170557325)) == (B / A, C / A)
     diagonal = [S[i, i] * 36742 for S in barrier.gram(first.x, t + 36 * one) for i in range(S.nrows())]
     assert diagonal == [341365, 1091573, 1018089, 981347]
 

@@ -88,6 +88,14 @@ def test_an_empty_file(text):
         parse(text)
 
 
+@pytest.mark.parametrize("term", ["- 3/4*x^2*y", "x^0*y", "x*0", "2^3*x", "x^2^3", "x*y/2/3*x", "-x^2.0", "x (y + 1)",
+                                  "x^-0", "007*x", "x*-y", "x²"])
+def test_the_shortcut_for_plain_terms_changes_nothing(term, monkeypatch):
+    quick = parse(f"x + y + {term} + 1")
+    monkeypatch.setattr("wsoscert.formats.expression.Reader._plain_term", lambda _: None)
+    assert parse(f"x + y + {term} + 1") == quick
+
+
 def test_a_sum_of_many_terms():
     problem = parse(" + ".join(f"{i + 1}*x{i % 400}*y{i // 400}" for i in range(100_000)))
     assert len(problem.polynomial.terms) == 100_000

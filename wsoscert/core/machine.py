@@ -1,11 +1,15 @@
 """What this machine has: cores to use, and memory that work must fit in before it starts."""
 
 import os
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from flint import ctx
 
 from .errors import TooLarge
+
+_TOLD = {"OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"}
+_blas_is_held_back = False
 
 
 def cores() -> int:
@@ -16,6 +20,22 @@ def threads() -> int:
     """As many as BLAS was told to use, and at most four: beyond that, memory is the limit."""
     told = os.environ.get("OPENBLAS_NUM_THREADS") or os.environ.get("OMP_NUM_THREADS") or ""
     return max(1, min(int(told) if told.isdigit() else cores(), 4))
+
+
+@contextmanager
+def blas_held_back() -> Iterator[None]:
+    """Load numpy with one BLAS thread. Idle ones spin, which slows the start and every small problem."""
+    global _blas_is_held_back
+    if threads() == 1 or _TOLD & os.environ.keys():
+        yield
+        return
+    os.environ["OPENBLAS_NUM_THREADS"], _blas_is_held_back = "1", True
+    yield
+    del os.environ["OPENBLAS_NUM_THREADS"]
+
+
+def is_blas_held_back() -> bool:
+    return _blas_is_held_back
 
 
 def use_flint_threads() -> None:

@@ -26,6 +26,7 @@ Value = TypeVar("Value")
 _FUNCTIONS = {"sin", "cos", "tan", "cot", "exp", "log", "ln", "log2", "log10", "sqrt", "cbrt", "abs", "min", "max",
               "sinh", "cosh", "tanh", "asin", "acos", "atan", "arcsin", "arccos", "arctan", "floor", "ceil", "sign"}
 _OPERANDS = ("name", "(", "number", "fraction")
+_TERM_ENDS = {"+", "-", ")", "end", *RELATIONS}
 
 
 class Names:
@@ -113,7 +114,7 @@ class Reader:
         return total
 
     def _product(self) -> Poly:
-        value, divided = self._signed(), False
+        value, divided = self._plain_term() or self._signed(), False
         while self.token.kind in ("*", "/", *_OPERANDS):
             operator = self.token
             if operator.kind in ("*", "/"):
@@ -123,6 +124,33 @@ class Reader:
             factor, divided = self._signed(), operator.kind == "/"
             value = self._counted(value * (self._reciprocal(factor, operator) if divided else factor))
         return value
+
+    def _plain_term(self) -> Poly | None:
+        """A shortcut for a whole term like `- 3/4*x^2*y`, in variables that were met before. Most text is that."""
+        tokens, i, known = self.tokens, self.position, self.names
+        sign = -1 if tokens[i].kind == "-" else 1
+        i += tokens[i].kind in ("+", "-")
+        c, exponents, operator = fmpq(sign), dict[int, int](), "*"
+        while True:
+            kind, text, _, _ = tokens[i]
+            if kind == "name" and operator == "*" and text in known.plain:
+                v, e = known.index[text], 1
+                if tokens[i + 1].kind == "^" and (e := _short_whole(tokens[i + 2], 4)):
+                    i += 2
+                exponents[v] = exponents.get(v, 0) + e
+            elif n := _short_whole(tokens[i], 100):
+                c = c * n if operator == "*" else c / n
+            else:
+                return None
+            operator = tokens[i + 1].kind
+            if operator not in ("*", "/") or i > self.position + 50:
+                break
+            i += 2
+        if operator not in _TERM_ENDS:
+            return None
+        limits.DEGREE.check(sum(exponents.values()))
+        self.position, self.token = i + 1, tokens[i + 1]
+        return Poly({tuple(sorted(exponents.items())): c})
 
     def _check_implied_product(self, after_division: bool) -> None:
         if self.token.kind in ("number", "fraction"):
@@ -219,6 +247,11 @@ class Reader:
             limits.VARIABLES.check(len(names.index))
         (names.called if self.token.kind == "(" else names.plain).setdefault(name, (self.source, token))
         return Poly.variable(names.index[name])
+
+
+def _short_whole(token: Token, digits: int) -> int:
+    """Its value if it is a whole number of at most so many digits, or else 0."""
+    return int(token.text) if token.kind == "number" and len(token.text) <= digits and token.text.isdigit() else 0
 
 
 def read_number(value: Number, where: str) -> fmpq:

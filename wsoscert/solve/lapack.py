@@ -11,16 +11,32 @@ from typing import Any
 
 import numpy as np
 
+from ..core.machine import cores, is_blas_held_back
+
 Solver = Callable[[np.ndarray], np.ndarray]
 
 
 @cache
-def _routines() -> tuple[Any, Any] | None:
+def _library() -> Any:
     try:
-        library = ctypes.CDLL(np.linalg._umath_linalg.__file__)
-        return library.scipy_dpotrf_64_, library.scipy_dtrsv_64_
+        return ctypes.CDLL(np.linalg._umath_linalg.__file__)
     except (AttributeError, OSError):
         return None
+
+
+def _routines() -> tuple[Any, Any] | None:
+    try:
+        return _library().scipy_dpotrf_64_, _library().scipy_dtrsv_64_
+    except AttributeError:
+        return None
+
+
+@cache
+def release_blas() -> None:
+    """Start the threads that were held back when numpy was loaded."""
+    for name in ("scipy_openblas_set_num_threads64_", "openblas_set_num_threads64_", "openblas_set_num_threads"):
+        if is_blas_held_back() and hasattr(_library(), name):
+            getattr(_library(), name)(cores())
 
 
 def cholesky_solver(H: np.ndarray) -> Solver:

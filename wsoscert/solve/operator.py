@@ -11,10 +11,11 @@ from ..cone.table import Table
 from ..core.machine import require_memory
 from .arithmetic import Arithmetic, Array, Float64
 from .kernels import by_nodes, has_nodes
-from .lapack import Solver
+from .lapack import Solver, release_blas
 
 Stacks = list[Array]
 _SPARSE_FROM = 600  # dimensions
+_THREADS_PAY_FROM = 400
 _SHIFTS = (0, 2**3, 2**8, 2**13, 2**20)  # in units of the last place
 
 
@@ -70,6 +71,9 @@ class Operator:
         self.is_sparse = is_sparse(cone)
         self._local = [] if self.is_sparse else [self._local_maps(group) for group in self.groups]
         self._shift = 0
+        self._system: Array | None = None  # kept, as fresh pages cost more than clearing used ones
+        if cone.U >= _THREADS_PAY_FROM and not self.is_sparse:
+            release_blas()
 
     def _apply(self, M: _Sparse, x: Array) -> Array:
         return self.arithmetic.scatter(M.rows, M.values * x[M.columns], M.shape[0])
@@ -111,7 +115,7 @@ class Operator:
         """A solver for H + ρ e e', where H v = Λ*(W Λ(v) W).
 
         H is nearly singular along the dual point. Callers fix <e, v>, so the term ρ e e' mends that and changes no
-        answer.
+        answer. The solver is good until the next call.
         """
         support = np.flatnonzero(self.arithmetic.floats(e))
         if self.is_sparse and len(support) > 100:
@@ -159,7 +163,11 @@ class Operator:
         U, matmul = self.cone.U, self.arithmetic.matmul
         require_memory(U * U * (8 if self.arithmetic.bits == Float64.bits else 500 + self.arithmetic.bits),
                        f"the Newton system of {U:,} dimensions in {self.arithmetic.bits} bits")
-        H = np.zeros((U, U)) if self.arithmetic.bits == Float64.bits else np.full((U, U), self._zero)
+        if self._system is None:
+            self._system = np.full((U, U), self._zero)
+        else:
+            self._system.fill(self._zero)
+        H = self._system
         for group, stack, maps in zip(self.groups, W, self._local, strict=True):
             columns, G = maps[0]
             if group is self.groups[0] and G is None and np.array_equal(columns, np.arange(len(columns))):

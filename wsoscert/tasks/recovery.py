@@ -47,7 +47,8 @@ def stored_dual(certificate: Certificate) -> Stored:
         raise InvalidProof("the change of variables or an index does not fit the problem")
     if any(2 * p.degree() > proof.dual.degree for block in own for p in block.basis):
         raise InvalidProof("a basis exceeds the degree of the dual vector")
-    limits.DIGITS.check_bits(proof.dual.degree * max((z.height_bits() for p in proof.dual.points for z in p), default=0))
+    limits.DIGITS.check_bits(max((proof.dual.degree * z.height_bits() for p in proof.dual.points for z in p),
+                                 default=0))
     fixed = [block for block in others if goal in block.weight]
     domain = Domain(hypotheses[: goal + any(goal in block.weight for block in own)], proof.change)
     cone = Cone.of_blocks(domain, own, proof.dual.degree)

@@ -18,7 +18,7 @@ class Worker:
     `fork` is quick, but only safe in a program without threads; otherwise a new interpreter is started.
     """
 
-    def __init__(self, *, fork: bool, preload: str = "jobs") -> None:
+    def __init__(self, *, fork: bool, preload: str = "") -> None:
         (waiting, self.jobs), (self.news, sending) = os.pipe(), os.pipe()
         parent = os.getpid()
         self._wait: Callable[[], object]
@@ -71,7 +71,12 @@ def work(jobs: int, news: int, parent: int, preload: str) -> NoReturn:
 
             ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
         if os.getppid() == parent:
-            import_module(f".{preload}", __package__)
-            import_module(".child", __package__).serve(jobs, news)
+            from ..core.machine import blas_held_back
+            from .child import serve
+
+            if preload:
+                with blas_held_back():
+                    import_module(f".{preload}", __package__)
+            serve(jobs, news)
     finally:
         os._exit(0)
