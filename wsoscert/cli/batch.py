@@ -63,4 +63,5 @@ def _print_table(ended: Sequence[Done]) -> None:
         with (console := Console(width=10_000, color_system=None)).capture() as captured:
             console.print(table)
         say("\n".join(line.rstrip() for line in captured.get().splitlines()))
-    say(", ".join(f"{count} {status}" for status, count in Counter(done.result.status for done in ended).items()))
+    statuses = Counter(done.result.status for done in ended)
+    say(", ".join(f"{count} {status}" for status, count in sorted(statuses.items())))

@@ -10,7 +10,7 @@ from ...core.polynomial import Monomial, Poly, graded_order, is_chebyshev_produc
 from ..printing import join_terms, signed_terms
 from .squares import Squares, primitive, squares_of, to_x
 
-_EXPANDED_UP_TO = 30  # rows
+_FEWEST_UP_TO, _EXPANDED_UP_TO = 6, 30  # rows
 _GROUP = 100  # terms; Python cannot compile a sum of thousands unless brackets split it
 
 
@@ -66,7 +66,7 @@ class Notation:
 
     def squares(self, block: Block) -> list[tuple[fmpq, list[str]]]:
         """(c, factors) for each square. Those of a small block are expanded; the others stay over its basis."""
-        found = squares_of(block)
+        found = squares_of(block, _FEWEST_UP_TO)
         if len(found.basis) <= _EXPANDED_UP_TO:
             found = _over_monomials(found._replace(basis=[p.compose(self.to_x) for p in found.basis]))
             basis = [self.factors(p) for p in found.basis]

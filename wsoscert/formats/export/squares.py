@@ -10,8 +10,6 @@ from ...core.cholesky import exact, inverse_cholesky, rounded
 from ...core.polynomial import ONE, Poly
 from ...core.rationals import log2, power_of_two
 
-_LDL_UP_TO = 6  # rows; beyond them, the entries of an exact LDL grow too long
-
 
 class Square(NamedTuple):
     """c * (sum of a * basis[j])^2, with c > 0."""
@@ -48,11 +46,11 @@ def to_x(certificate: Certificate) -> dict[int, Poly]:
             for v, (shift, scale) in enumerate(certificate.proof.change) if shift or scale != 1}
 
 
-def squares_of(block: Block) -> Squares:
-    """The block must have passed the checker."""
+def squares_of(block: Block, fewest_up_to: int = 1) -> Squares:
+    """The block must have passed the checker. The fewest squares have long entries with unrelated denominators."""
     assert block.gram is not None
     S, denominator = block.gram.numer_denom()
-    found = (_by_cholesky(S) if S.nrows() > _LDL_UP_TO else None) or _by_elimination(S)
+    found = (_by_cholesky(S) if S.nrows() > fewest_up_to else None) or _by_elimination(S)
     return Squares(block.weight, list(block.basis), [Square(c * block.scale / denominator, q) for c, q in found])
 
 
