@@ -31,10 +31,17 @@ def test_goals_and_constraints():
 
 
 @pytest.mark.parametrize("expression", [sympy.sin(x), sympy.sqrt(2) * x, 1 / x, sympy.Symbol("a+b"), None,
-                                        x + sympy.Symbol("x", positive=True)])
+                                        x + sympy.Symbol("x", real=True), sympy.Symbol("n", integer=True)])
 def test_what_is_no_polynomial_is_refused(expression):
     with pytest.raises(wsoscert.InputError):
         wsoscert.bound(expression)
+
+
+def test_an_assumed_sign_is_a_constraint():
+    p = sympy.Symbol("p", positive=True)
+    result = wsoscert.bound(p**3 + p)
+    assert_encloses(result, 0)
+    assert result.statement.endswith("p > 0")
 
 
 def test_results_are_frozen_and_certificates_save_and_load():

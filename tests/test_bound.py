@@ -41,6 +41,10 @@ def test_the_witness_is_exactly_feasible():
     assert x * x + y * y + z * z == 1 and x + 2 * y + z == witness.value
 
 
+def test_a_witness_in_a_sliver():
+    assert wsoscert.bound("x + y; 0.999999999 <= x^2 + y^2 <= 1").tight
+
+
 def test_no_witness_where_no_point_is_rational():
     result = wsoscert.bound("x; x^2 = 2")
     assert (result.status, result.witness) == ("bounded", None)
@@ -48,7 +52,7 @@ def test_no_witness_where_no_point_is_rational():
 
 
 @pytest.mark.parametrize("domain", ["x >= 1; x <= 0", "x > 0; x < 0", "x = 1; x = 2", "x^2 + y^2 <= 1; x*y >= 1",
-                                    "x^2 + 1 = 0", "0 >= 1"])
+                                    "x^2 + 1 = 0", "0 >= 1", "x^2 + y^2 <= 1; (x - 2.000000001)^2 + y^2 <= 1"])
 def test_an_empty_domain_has_a_certificate(domain):
     result = wsoscert.bound("x", domain)
     assert (result.status, result.bound) == ("empty", None)

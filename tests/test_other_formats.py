@@ -14,6 +14,7 @@ HEAD = "(set-logic QF_NRA)(set-info :status sat)(declare-fun x () Real)(declare-
     ("(assert (and (< x 1) (not (<= y 2.5))))", "x < 1; y > 5/2"), ("(assert (< 0 x y 1))", "0 < x < y < 1"),
     ("(assert (not (= x y)))", "(x - y)^2 > 0"), ("(assert (distinct x y 0))", "(x - y)^2 > 0; x^2 > 0; y^2 > 0"),
     ("(assert (= (- x y 1) (/ x 2 3) (- y)))", "x - y - 1 = x/6; x/6 = -y"),
+    ("(assert (> (^ (+ x 1) 3) y))", "(x + 1)^3 > y"),
     ("(assert (let ((x y) (y x)) (> x (* 2 y))))", "y > 2*x"),
     ("(define-fun f ((y Real)) Real (* y y x))(assert (>= (f (+ x 1)) y))", "(x + 1)^2*x >= y"),
     ("(define-fun g () Real y)(assert (let ((y 1)) (> g y)))", "y > 1"),
@@ -28,6 +29,7 @@ def test_smtlib_is_read_as_the_standard_defines_it(script, twin):
     ("(assert (not (< 0 x 1)))", "disjunction"), ("(declare-const n Int)", "`Int`"), ("(push 1)", "`push`"),
     ("(assert (> (/ 1 x) 0))", "division by a variable"), ("(assert (> (/ x 0) 0))", "division by zero"),
     ("(assert (> (ite (> x 0) x y) 0))", "`ite`"), ("(assert (forall ((z Real)) (> z x)))", "`forall`"),
+    ("(assert (> (^ x 0) 0))", "exponent"), ("(assert (> (^ 2 x) 0))", "exponent"),
     ("(check-sat)(assert (> x 0))", "after `check-sat`"), ("(assert (> w 0))", "`w`"), ("(assert (> x 0)", "closed")])
 def test_smtlib_that_cannot_be_expressed_is_named(script, words):
     with pytest.raises(wsoscert.InputError, match=words):

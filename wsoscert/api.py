@@ -10,7 +10,7 @@ from .core.errors import InputError
 from .formats import files
 from .formats.expression import Number
 from .formats.files import Source
-from .formats.from_sympy import sympy_statement
+from .formats.from_sympy import assumed_constraints, sympy_statement
 from .formats.problem_text import natural_order, starts_with_comparison
 from .formats.problems import is_problem_text
 from .tasks.child import supervised
@@ -80,9 +80,12 @@ def _sources(problem: Expression, constraints: Expression | Iterable[Expression]
         constraints = [constraints]
     parts = [str(part) if isinstance(part, int | Fraction) and not isinstance(part, bool) else part
              for part in (problem, *constraints)]
+    if isinstance(problem, str) and re.fullmatch(r"[^\s#]*\.(txt|smt2|json)", problem):
+        raise InputError(f"{problem}: text is read as the problem itself; pass a file as pathlib.Path(...)")
     if isinstance(problem, os.PathLike):
         parts[0] = files.read(os.fspath(problem)).text
     first, *rest = (part if isinstance(part, str) else sympy_statement(part, symbols) for part in parts)
+    rest += assumed_constraints(symbols)
     stated = _GOAL.search(first) if isinstance(parts[0], str) else None
     if goal == "maximize" and (stated or not is_problem_text(Source("", first))):
         raise InputError("maximize=True is for a bare polynomial, but this problem states its own goal")

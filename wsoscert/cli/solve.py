@@ -54,4 +54,6 @@ def _print(result: Result, answer: str | None, output: str) -> None:
         say(answer, err=output == "-")
         title = {"unsat": "the assertions have no solution", "sat": "the assertions have a solution"}.get(answer, title)
         rows = [("model" if label == "fails at" else label, text) for label, text in rows if "side" not in label]
+        if result.statement:  # without its first two lines, which hold the claim 0 >= 1
+            rows[0] = "assertions", "\n".join(line.strip() for line in rows[0][1].split("\n")[2:]) or "none"
     print_report(result.status, title, rows, err=output == "-")

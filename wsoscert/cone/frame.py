@@ -59,7 +59,10 @@ def implied_ranges(count: int, constraints: Sequence[Constraint]) -> list[Range]
 
 
 def _meet(a: Range, b: Range) -> Range:
+    """Where the two do not meet, the domain is empty, and the first is as good a frame as any."""
     lows, highs = [x for x in (a[0], b[0]) if x is not None], [x for x in (a[1], b[1]) if x is not None]
+    if lows and highs and max(lows) > min(highs):
+        return a
     return max(lows, default=None), min(highs, default=None)
 
 
@@ -142,7 +145,7 @@ def _propagate(g: Poly, ranges: list[Range]) -> None:
 
 
 def _centre(polynomials: Sequence[Poly], free: list[int]) -> dict[int, fmpq]:
-    """The shift that best removes the terms just below the top degree, if it makes the coefficients much smaller."""
+    """The shift that best removes the terms just below the top degree, if it leaves far fewer or smaller ones."""
     shifts = dict.fromkeys(free, ZERO)
     if not free or len(free) > _MOST_DENSE_VARIABLES:
         return {}
@@ -171,6 +174,9 @@ def _centre(polynomials: Sequence[Poly], free: list[int]) -> dict[int, fmpq]:
         if not nullity:
             break
         directions *= fmpq_mat([row[:nullity] for row in kernel.tolist()])
+    if all(a.height_bits() <= 32 for a in shifts.values()) \
+            and 3 * sum(len(moved(p).terms) for p in polynomials) <= 2 * sum(len(p.terms) for p in polynomials):
+        return shifts
     if all(abs(a) <= 4 for a in shifts.values()):
         return {}
     shifts = {v: simplest_near(a, fmpq(1, 2)) for v, a in shifts.items()}

@@ -198,6 +198,8 @@ class Poly:
 
     def __call__(self, point: Sequence[fmpq] | Mapping[int, fmpq]) -> fmpq:
         if len(self.terms) > 50 and len(variables := sorted(self.variables())) <= 32:
+            if len(variables) == 1:
+                return self.dense()(fmpq(point[variables[0]]))
             return self.to_flint(variables)(*(fmpq(point[v]) for v in variables))
         return sum((prod((point[v] ** e for v, e in m), start=c) for m, c in self.terms.items()), ZERO)
 

@@ -5,6 +5,7 @@ from functools import lru_cache
 from flint import acb, arb, ctx, fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from .cholesky import exact
+from .clusters import isolate
 from .polynomial import Poly
 
 
@@ -28,8 +29,11 @@ def complex_roots(irreducible: fmpq_poly, bits: int = 64) -> list[acb]:
 
 @lru_cache(maxsize=16)
 def _isolated(coefficients: tuple[fmpz, ...], bits: int) -> list[acb]:
+    polynomial = fmpz_poly(list(coefficients))
+    if 1 < polynomial.degree() <= 400 and polynomial.degree() * polynomial.height_bits() > 400:  # room for clusters
+        return isolate(polynomial, bits)
     with ctx.workprec(bits):
-        return [root for root, _ in fmpz_poly(list(coefficients)).complex_roots()]
+        return [root for root, _ in polynomial.complex_roots()]
 
 
 def real_roots(polynomial: fmpq_poly, bits: int = 32) -> list[tuple[fmpq, fmpq, fmpq_poly]]:

@@ -9,6 +9,8 @@ from .printing import quoted
 from .tokens import is_name
 
 _RELATIONS = {">=": ">=", ">": ">", "<=": "<=", "<": "<", "==": "="}
+_SIGNS = {"is_positive": "{} > 0", "is_negative": "{} < 0", "is_nonnegative": "{} >= 0", "is_nonpositive": "{} <= 0",
+          "is_nonzero": "{}^2 > 0"}
 
 
 def sympy_statement(expression: Any, names: dict[str, Any]) -> str:
@@ -24,6 +26,18 @@ def sympy_statement(expression: Any, names: dict[str, Any]) -> str:
     return _text(expression.as_expr() if getattr(expression, "is_Poly", False) else expression, names)
 
 
+def assumed_constraints(names: dict[str, Any]) -> list[str]:
+    """What the symbols' assumptions say about their signs. Any other restriction is refused, not dropped."""
+    constraints = []
+    for name, symbol in names.items():
+        if symbol.is_algebraic or symbol.is_transcendental or symbol.is_irrational or symbol.is_real is False \
+                or symbol.is_integer is False:
+            raise InputError(f"the symbol {quoted(name)} has an assumption that cannot be used: variables are real, "
+                             "and only their signs can be assumed")
+        constraints += [form.format(name) for flag, form in _SIGNS.items() if getattr(symbol, flag)][:1]
+    return constraints
+
+
 def _text(node: Any, names: dict[str, Any]) -> str:
     if getattr(node, "is_Rational", False):
         return f"({fmpq(fmpz(node.p), fmpz(node.q))})"
@@ -34,6 +48,9 @@ def _text(node: Any, names: dict[str, Any]) -> str:
         if not is_name(name) or names.setdefault(name, node) != node:
             raise InputError(f"the symbol {quoted(name)} needs a name of its own, of letters, digits and underscores")
         return f"({name})"
+    if getattr(node, "is_Pow", False) and not node.exp.is_Integer:
+        raise InputError(f"{quoted(str(node))} is not a polynomial with rational coefficients; "
+                         "for a root, add a variable r with r**2 = ... and r >= 0")
     for flag, operator in (("is_Add", " + "), ("is_Mul", "*"), ("is_Pow", "^")):
         if getattr(node, flag, False):
             return "(" + operator.join(_text(part, names) for part in node.args) + ")"

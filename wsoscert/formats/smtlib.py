@@ -21,7 +21,7 @@ _TOKEN = re.compile(r'[\s\ufeff]+|;[^\r\n]*|([()]|\|[^|]*\||"[^"]*(?:""[^"]*)*"|
 _IGNORED = ("set-logic", "set-info", "set-option", "get-model", "get-value", "get-info", "get-option", "get-proof",
             "get-unsat-core", "get-assignment", "get-assertions", "echo")
 _COMPARISONS = ("<", "<=", ">", ">=", "=", "distinct")
-_BUILT_IN = {"true", "false", "not", "and", "or", "=>", "xor", "ite", "+", "-", "*", "/", *_COMPARISONS}
+_BUILT_IN = {"true", "false", "not", "and", "or", "=>", "xor", "ite", "+", "-", "*", "/", "^", *_COMPARISONS}
 
 
 class Node(NamedTuple):
@@ -276,6 +276,11 @@ class _Script:
             if not divisor or not divisor.is_constant():
                 raise self.fail(node, f"division by {'a variable' if divisor else 'zero'} is not supported")
             return terms[0] * Poly.constant(1 / divisor[()])
+        if word == "^":  # not in the standard, but common
+            exponent = terms[1][()]
+            if len(terms) > 2 or not terms[1].is_constant() or exponent.q != 1 or exponent < 1:
+                raise self.fail(node, "`^` is supported only with one exponent, a whole number of 1 or more")
+            return terms[0] ** int(exponent.p)
         limits.TERMS.check(len(terms) ** 2 // 2 if word == "distinct" else 0)
         pairs = combinations(terms, 2) if word == "distinct" else pairwise(terms)
         return _conjunction([_comparison(left, word, right, node) for left, right in pairs], node)

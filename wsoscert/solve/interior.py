@@ -50,7 +50,7 @@ def follow_inward(path: Path, s: Poly, *, faces: bool = True) -> Work[Path | Non
     tried: list[list[Shape]] = []
     try:
         while not (path.point.feasible and path.point.level >= 0):
-            if _is_outside(path) or not patience.lasts(path.gap()):
+            if _is_outside(path, s) or not patience.lasts(path.gap()):
                 return None
             depth, stalled = -log2(path.point.scaling.mu), False
             if _FLOATS_END < depth < look and path.arithmetic.bits == Float64.bits:
@@ -99,10 +99,11 @@ def _advances(path: Path, s: Poly) -> bool:
     return True
 
 
-def _is_outside(path: Path) -> bool:
+def _is_outside(path: Path, s: Poly) -> bool:
     if path.point.dual_feasible:
         return bool(path.upper() < -path.gap() / 8)
-    return bool(path.lower() < -1000 * path.gap())
+    # A domain that is only just empty looks feasible until μ is as small as its margin.
+    return bool(path.lower() < -(2**44 if s.is_constant() else 1000) * path.gap())
 
 
 def _spend_margin(path: Path) -> None:

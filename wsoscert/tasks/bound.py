@@ -11,7 +11,7 @@ from ..check.points import check_unbounded
 from ..cone.cone import Cone
 from ..cone.domain import Domain
 from ..cone.frame import choose_change
-from ..cone.plan import Plan
+from ..cone.plan import Plan, box_pairs
 from ..core.certificate import Certificate
 from ..core.errors import InputError, InvalidProof, TooLarge
 from ..core.polynomial import ONE, ZERO, Monomial, Poly
@@ -32,7 +32,7 @@ from .session import Session
 if TYPE_CHECKING:
     from .recovery import Stored
 
-_EXACT_ROOTS_UP_TO = 120  # degree
+_EXACT_ROOTS_BELOW = 121  # degree
 _SIMPLE_BITS = 24
 
 
@@ -62,11 +62,11 @@ class _Search:
         self.variables = self.domain.variables(self.t)
         self._plain = plans(self.domain, [self.t, Poly.constant(1)], self.options)
         self._refused = False  # whether even the first cone is too large
+        # On an interval, descent in the Chebyshev basis finds the minimum sooner than exact roots of high degree do.
+        self._quick_degrees = range(42 if box_pairs(self.domain) else _EXACT_ROOTS_BELOW)
 
     def run(self) -> Result:
         enclosure = self.enclosure
-        if len(self.variables) == 1 and lowest_degree(self.domain, self.t) <= _EXACT_ROOTS_UP_TO:
-            self._exact_witness()
         for stage in (self._first_stage, self._second_stage):
             for outcome in race(stage(), self.session):
                 if isinstance(outcome, Result):
@@ -77,7 +77,9 @@ class _Search:
             raise TooLarge(self.session.obstacle)
         return enclosure.result()
 
-    def _exact_witness(self) -> None:
+    def _exact_witness(self, degrees: range) -> None:
+        if len(self.variables) != 1 or lowest_degree(self.domain, self.t) not in degrees:
+            return
         from .univariate import near_minima
 
         (v,), accuracy = self.variables, self.enclosure.tolerance(ZERO) / 30
@@ -85,6 +87,7 @@ class _Search:
             self.enclosure.explorer.offer({v: point})
 
     def _first_stage(self) -> list[Ladder[Any]]:
+        self._exact_witness(self._quick_degrees)
         if self.t.is_constant():
             self.enclosure.explore(8, self.t[()])
             claim = Claim(self.enclosure.statement(self.t[()]), self.domain, self.options)
@@ -112,6 +115,7 @@ class _Search:
         if self.stored and enclosure.result().status == "bounded":
             return []
         enclosure.explore(16, enclosure.lower())
+        self._exact_witness(range(self._quick_degrees.stop, _EXACT_ROOTS_BELOW))
         self.session.report(enclosure.result())
         if enclosure.is_closed():
             return []
@@ -133,10 +137,11 @@ class _Search:
             ladders += [Ladder(4, self._under_witness(attempts, exactly=True)) for attempts in (
                 lambda claim: claim.negations(claim.powers, False), lambda claim: claim.negations(claim.powers, True),
                 Claim.unconstrained)]
-        if enclosure.explorer.estimate is None and enclosure.ceiling() is None:
+        if enclosure.ceiling() is None:
+            doubt = 0.5 if enclosure.explorer.estimate is None else 3
             empty = Claim(unproved(enclosure.problem), self.domain, self.options)
-            ladders += [Ladder(ladder.reluctance / 2, (Attempt(a.name, a.forecast, self._empty(a.work), a.essential)
-                                                       for a in ladder.attempts), ladder.delay)
+            ladders += [Ladder(ladder.reluctance * doubt, (Attempt(a.name, a.forecast, self._empty(a.work), a.essential)
+                                                           for a in ladder.attempts), ladder.delay)
                         for ladder in empty.ladders()]
         return ladders
 

@@ -187,7 +187,7 @@ class Claim:
         first = 1 if self.f.is_constant() else 2
         return [Ladder(first * reluctance * (1.5 if products else 1), self.negations(choose, products))
                 for reluctance, choose in ((1, self.no_unit), (1.5, self.powers), (2, self._products_of))
-                for products in (False, True)]
+                for products in (False, True)] + [Ladder(2 * first, self.negations(self._high_powers, False))]
 
     def no_unit(self, strict: list[int]) -> list[Unit]:
         return [()]
@@ -199,6 +199,13 @@ class Claim:
     def _products_of(self, strict: list[int]) -> list[Unit]:
         units = [*combinations(strict, 1), tuple(strict), *combinations(strict[:5], 2), *((i, i) for i in strict)]
         return [unit for unit in dict.fromkeys(units) if set(unit) - {self.goal}][:24]
+
+    def _high_powers(self, strict: list[int]) -> list[Unit]:
+        """For a claim that vanishes to a high order where a strict constraint does, as Lyapunov conditions do."""
+        hypotheses = self.statement.hypotheses()
+        top = min(max((g.degree() for g, _ in hypotheses), default=0), 12)
+        return [(i,) * k for i in strict[:3] if i != self.goal
+                for k in range(3, top // max(hypotheses[i].polynomial.degree(), 1) + 1)]
 
     def negations(self, choose: Callable[[list[int]], list[Unit]], products: bool) -> Iterator[Attempt[Certificate]]:
         domain = self.domain if self.f.is_constant() and not self.strict and self.f[()] < 0 else \

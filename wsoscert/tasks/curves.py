@@ -19,8 +19,9 @@ Curve = dict[int, Poly]
 _FACTORS = [fmpq(1), fmpq(1), fmpq(1), fmpq(2), fmpq(1, 2), fmpq(3), fmpq(10), fmpq(1, 10)]
 
 
-def find_curve(explorer: Explorer, tries: int, is_wanted: Callable[[], bool] = lambda: True) -> Work[list[Poly] | None]:
-    """The curve in the user's coordinates."""
+def find_curve(explorer: Explorer, tries: int, is_wanted: Callable[[], bool] = lambda: True, *,
+               ends_negative: bool = False) -> Work[list[Poly] | None]:
+    """The curve in the user's coordinates. With `ends_negative`, the objective need only end below zero."""
     count = len(explorer.domain.change)
     cost = 4e-4 + 2e-6 * explorer.landscape.terms * (10 + explorer.objective.degree())
     for _, curve in zip(range(tries), _candidates(explorer), strict=False):
@@ -29,11 +30,12 @@ def find_curve(explorer: Explorer, tries: int, is_wanted: Callable[[], bool] = l
             break
         along = [curve.get(v, Poly({})) for v in range(count)]
         far, farther = ([p([s, 1 / s]) for p in along] for s in (fmpq(2**100), fmpq(2**200)))
-        if explorer.objective(farther) >= explorer.objective(far) \
+        if explorer.objective(farther) >= (0 if ends_negative else explorer.objective(far)) \
                 or not all(g.allows(g.polynomial(farther)) for g in explorer.constraints):
             continue
         power, c = leading_term(explorer.objective, along)
-        if power > 0 and c < 0 and all(g.allows(leading_term(g.polynomial, along)[1]) for g in explorer.constraints):
+        if (power > 0 or ends_negative) and c < 0 \
+                and all(g.allows(leading_term(g.polynomial, along)[1]) for g in explorer.constraints):
             return explorer.domain.coordinates(curve)
     return None
 

@@ -25,8 +25,8 @@ from .results import Result, Witness, fraction, rational
 from .session import Session
 from .witness import Explorer
 
-_NO_BOUND = ("no bound was found; try a longer --timeout, a higher --degree, or constraints that bound every "
-             "variable")
+_NO_BOUND = ("no bound was found, and there may be none; try a longer --timeout, a higher --degree, or limits on "
+             "variables that have none")
 
 
 class Enclosure:

@@ -36,6 +36,8 @@ _STEP = 1e-3  # the schedule has nothing to weigh these steps against
 
 class _Run:
     def __init__(self, domain: Domain, t: Poly, options: Options, stored: "Stored | None" = None) -> None:
+        if t.variables() - set(domain.variables()):
+            raise InputError(_UNFIT)
         if stored and stored.cone.spans(stored.cone.coefficients(t)):
             cone = stored.cone
         else:

@@ -12,6 +12,7 @@ from flint import fmpq
 from ..check.points import check_counterexample, check_root_counterexample
 from ..cone.domain import Domain
 from ..cone.frame import choose_change
+from ..cone.plan import enclosed_variables
 from ..core.certificate import Block, Certificate
 from ..core.errors import InvalidProof
 from ..core.polynomial import ZERO, Poly
@@ -32,8 +33,8 @@ from .witness import Explorer
 if TYPE_CHECKING:
     from .recovery import Stored
 
-_ADVICE = ("neither a proof nor a counterexample was found; try a longer --timeout, a higher --degree, "
-           "or constraints that bound every variable")
+_ADVICE = ("neither a proof nor a counterexample was found; try a longer --timeout, a higher --degree, or limits on "
+           "variables that have none; a claim that fails only at irrational points stays undecided")
 
 
 def prove(problem: Problem, session: Session) -> Result:
@@ -160,7 +161,7 @@ def _by_descent(problem: Problem, claim: Claim) -> Work[Counterexample | None]:
 
     yield 0
     explorer = Explorer(claim.domain, claim.f)
-    close_looks = 0
+    close_looks, is_enclosed = 0, enclosed_variables(claim.domain) >= set(explorer.variables)
     for batch in count():
         for start in explorer.starts(8):
             steps = explorer.descent.steps
@@ -176,7 +177,8 @@ def _by_descent(problem: Problem, claim: Claim) -> Work[Counterexample | None]:
             if explorer.best and (found := _counterexample(problem, claim.domain.point(explorer.best[1]))):
                 return found
             yield cost * (1 + batch)  # counterexamples come early or hardly at all
-        if explorer.escapes and (curve := (yield from find_curve(explorer, 100))):
+        tries = 1000 if batch == 1 and not is_enclosed else 100 * bool(explorer.escapes)
+        if curve := (yield from find_curve(explorer, tries, ends_negative=True)):
             for s in (fmpq(2) ** (2**k) for k in range(12)):
                 if found := _counterexample(problem, [p([s, 1 / s]) for p in curve]):
                     return found

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from numbers import Integral
 from typing import NamedTuple
 
 from flint import fmpq
@@ -37,7 +38,7 @@ def read_options(tol: Number | None = None, degree: int | None = None, method: s
     tolerance = None if tol is None else read_number(tol, "--tol")
     if tolerance is not None and tolerance <= 0:
         raise InputError("--tol must be positive")
-    if degree is not None and (not isinstance(degree, int) or degree < 0):
+    if degree is not None and (not isinstance(degree, Integral) or degree < 0):
         raise InputError("--degree must be a whole number, 0 or more")
     limits.DEGREE.check(degree or 0)
     if timeout is not None and not 0 < timeout <= float("inf"):
@@ -45,7 +46,7 @@ def read_options(tol: Number | None = None, degree: int | None = None, method: s
     for name, value, allowed in (("--method", method, METHODS), ("--basis", basis, ("auto", *BASES))):
         if value not in allowed:
             raise InputError(f"{name} must be one of {', '.join(allowed)}")
-    return Options(tolerance, degree, method, basis, dual_only, start, timeout)
+    return Options(tolerance, None if degree is None else int(degree), method, basis, dual_only, start, timeout)
 
 
 class Job(NamedTuple):

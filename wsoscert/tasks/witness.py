@@ -142,7 +142,7 @@ class Explorer:
             pinned = {v: end for v, end in pinned.items() if v not in opened}
             if self.best is not None and self.best[0] <= level + accuracy:
                 return
-            for candidate in self._roundings(exact, pinned, self._inward(J, active, pinned), bits):
+            for candidate in self._roundings(exact, pinned, self._inward(J, active, pinned), bits, active):
                 rough = self.value(np.array([to_float(candidate[v]) for v in self.variables]))
                 if self.best is None or rough <= max(level + accuracy, level if enough is None else enough) \
                         + self.unit * power_of_two(-_FLOAT_REACH):
@@ -168,14 +168,18 @@ class Explorer:
             point[v] = (simplest_near(moved, radius * abs(scale)) - shift) / scale
         return point
 
-    def _roundings(self, z: Point, pinned: Point, inward: Point, bits: int) -> Iterator[Point]:
+    def _roundings(self, z: Point, pinned: Point, inward: Point, bits: int, active: Array) -> Iterator[Point]:
         fine = {max(bits // 2 + 4, 20), max(bits + 3, 24), max(bits + 8, 30)}
-        for depth in sorted({1 if bits < 12 else 5, 5, 11, 20, *fine}):
-            for push in ({}, inward) if inward else ({},):
-                point = self._rounded(z, depth, push) | pinned
-                onto = onto_equalities(self._equalities, point, set(pinned)) if self._equalities else point
-                if onto is not None and all(abs(value) < 10**15 for value in onto.values()):
-                    yield onto
+        depths = sorted({1 if bits < 12 else 5, 5, 11, 20, *fine})
+        tries = [(depth, push, self._equalities) for depth in depths for push in ([{}, inward] if inward else [{}])]
+        # A sliver between two boundaries has no room inside, so at last try points on one of them.
+        tries += [(depths[-1], {}, [*self._equalities, self._polynomials[i]])
+                  for i in active[:2] if i <= len(self._curved) and len(z) <= 30]
+        for depth, push, equalities in tries:
+            point = self._rounded(z, depth, push) | pinned
+            onto = onto_equalities(equalities, point, set(pinned)) if equalities else point
+            if onto is not None and all(abs(value) < 10**15 for value in onto.values()):
+                yield onto
 
     def _refined(self, z: Point, active: Sequence[int], pinned: set[int], bits: int) -> Point:
         """Newton's method on the optimality conditions, with exact residuals and a float Jacobian."""
