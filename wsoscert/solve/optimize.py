@@ -65,6 +65,8 @@ def maximize(path: Path, target: Target, guide: Guide, basis: str, *, has_interi
                 settled, (aim, upper) = True, (yield from _final_aim(path, guide))
                 path.resume(next((p for p in reversed(history) if p.feasible and path.lower(p) <= aim), path.point))
                 patience = Patience(30)
+            elif settled and upper is None and 2 * gap <= tolerance and guide.ceiling(None) is None:
+                upper = _proved_upper(path)  # rounding errors spoilt the first try
             guide.passing(path, snapshot, False)
             if path.arithmetic.bits > Float64.bits:
                 yield from step(path, aim)

@@ -2,7 +2,8 @@
 
 Attempts come in ladders of rising cost. The one that runs next is the one that has used the least, where a new
 attempt counts as having used a part of its forecast. Use is measured in forecasts, not on the clock, so the same
-input takes the same course; the clock only ends the run.
+input takes the same course; the clock only ends the run. Each rung of a ladder is less likely to work than the last,
+so it is more reluctant.
 """
 
 import heapq
@@ -16,7 +17,6 @@ from ..solve.finish import Work
 from .session import Session
 
 Outcome = TypeVar("Outcome", covariant=True)
-_RUNG_FACTOR = 1.25  # each rung of a ladder is less likely than the last to be the one that works
 
 
 class Attempt(NamedTuple, Generic[Outcome]):
@@ -50,7 +50,7 @@ def race(ladders: Iterable[Ladder[Outcome]], session: Session) -> Iterator[Outco
             if attempt and (attempt.essential or attempt.forecast < 1.5 * session.left()):
                 use = max(use, ladder.reluctance * attempt.forecast / 3)
                 push(use, ladder, attempt)
-                higher = ladder._replace(reluctance=ladder.reluctance * _RUNG_FACTOR)
+                higher = ladder._replace(reluctance=ladder.reluctance * (2 if ladder.reluctance < 1 else 1.25))
                 push(1.3 * use + 0.05 * ladder.reluctance, higher, entry)
             continue
         if session.left(essential=entry.essential) <= 0:
