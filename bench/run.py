@@ -95,11 +95,12 @@ def claims(provers: list[str], python: str, folder: Path) -> None:
         (truth,) = re.findall(r"# expect: (\w+)", path.read_text())
         ours = measure([WSOSCERT, "prove", path, "-o", folder / "cert.json"], CLAIM_LIMIT)
         runs = [ours._replace(output={"proved": "true", "refuted": "false"}.get(ours.output.split(":")[0], ""))]
-        runs += [peers.ask_prover(peer, python, read_problem(files.read(str(path))), None, CLAIM_LIMIT, folder)
-                 for peer in provers]
+        problem = read_problem(files.read(str(path)))
+        runs += [peers.ask_prover(peer, python, problem, None, CLAIM_LIMIT, folder) for peer in provers]
         answers = ["".join(run.output.split()[-1:]) for run in runs]
-        for count, run, answer in zip(counts.values(), runs, answers, strict=True):
-            count[truth if answer == truth else "wrong" if answer in ("true", "false") else "open"] += 1
+        for (tool, count), run, answer in zip(counts.items(), runs, answers, strict=True):
+            relaxed = tool == "triples" and problem.relation in ("<", ">")  # it was given a weaker claim
+            count[truth if answer == truth else "wrong" if answer in ("true", "false") and not relaxed else "open"] += 1
             count["fastest"] += answer == truth and all(
                 run.seconds <= other.seconds for other, a in zip(runs, answers, strict=True) if a == truth)
         print_row(path.stem, truth, *(cell(run, answer == truth) for run, answer in zip(runs, answers, strict=True)))
