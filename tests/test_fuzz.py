@@ -42,7 +42,7 @@ def test_problem_readers(kind):
         except wsoscert.InputError:
             continue
         read += 1
-        declared = f"variables {' '.join(problem.variables)};\n" * bool(problem.variables)
+        declared = f"variables {', '.join(problem.variables)};\n" * bool(problem.variables)
         assert parse(declared + problem_text(problem).replace("\n", ";\n")).difference(problem) is None
     assert 0 < read < ROUNDS
 

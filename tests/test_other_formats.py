@@ -41,6 +41,10 @@ def test_a_model_uses_the_scripts_own_names():
     assert (result.status, 2 * result.counterexample.point["a b"]) == ("refuted", 3)
 
 
+def test_words_of_the_grammar_are_respelled():
+    assert parse("(declare-const variables Real)(declare-const in Real)").variables == ("v_variables", "v_in")
+
+
 def poema(**changes):
     return json.dumps({
         "type": "polynomial", "variables": ["x", "y"], "nvar": 2,

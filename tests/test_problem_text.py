@@ -73,6 +73,7 @@ def test_encodings(encoding, ending, tmp_path):
     ("minimize g(x)", "1:10", "not a known function"), ("x >= 0", "1:3", "prove A >= B"),
     ("prove x = 0", "1:9", "one inequality"), ("minimize x\nx + 1", "2:6", "comparison"),
     ("variables x\nminimize y", "2:10", "declared"), ("minimize x1 + x_1", "1:15", "one variable"),
+    ("minimize (x*and)", "1:13", "another name"), ("minimize x + variables", "1:14", "another name"),
     ("minimize x\n0 <= x, y <= 1", "2:9", "ambiguous"), ("minimize __import__('os')", "1:21", "unexpected")])
 def test_errors_name_the_place_and_the_cause(text, place, words):
     with pytest.raises(wsoscert.InputError) as error:

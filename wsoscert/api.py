@@ -92,5 +92,5 @@ def _sources(problem: Expression, constraints: Expression | Iterable[Expression]
     if goal and not stated and is_problem_text(Source("", first)):
         first = f"{goal} {first}"
     if symbols and not any(isinstance(part, str) for part in parts):  # then no name is ambiguous
-        first = f"variables {' '.join(sorted(symbols, key=natural_order))};\n{first}"
+        first = f"variables {', '.join(sorted(symbols, key=natural_order))};\n{first}"
     return Source("<problem>", first), Source("<constraints>", "\n;".join(rest)) if rest else None

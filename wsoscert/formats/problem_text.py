@@ -9,7 +9,7 @@ from .expression import Names, Reader
 from .files import Source
 from .printing import quoted
 from .statements import Statement, compares, definition_length, keyword, split_at_commas, split_statements
-from .tokens import RELATIONS, error_at
+from .tokens import RELATIONS, error_at, is_reserved
 
 _INFINITY = ("inf", "infinity", "oo", "∞")
 _CONSTANTS = ("pi", "π", "nan", *_INFINITY)
@@ -29,6 +29,9 @@ def read_problem_text(source: Source, domain: Source | None = None) -> Problem:
     problem = _read_goal(source, *goal, names)
     constraints = _read_constraints(source, rest, names) + (_read_constraints(domain, extra, names) if domain else [])
     refuse_ambiguous_names(names)
+    for name in filter(is_reserved, names.plain):
+        place, token = names.plain[name]
+        raise error_at(place, token.start, f"{quoted(name)} is a word of the grammar; give this variable another name")
     problem = problem._replace(variables=tuple(names.index), constraints=tuple(constraints))
     return problem if declared else problem.reordered(sorted(names.index, key=natural_order))
 

@@ -95,6 +95,11 @@ def is_name(text: str) -> bool:
     return bool(match and match.lastgroup == "name" and text != "in" and _plain_name(text) == text)
 
 
+def is_reserved(name: str) -> bool:
+    """Whether the name would split or start a statement in a problem file."""
+    return name == "and" or name.lower() == "variables"
+
+
 def decimal_value(text: str) -> fmpq:
     """The exact value of an unsigned decimal such as `5E-1`."""
     if not re.fullmatch(_NUMBER, text):
@@ -110,13 +115,13 @@ def decimal_value(text: str) -> fmpq:
 
 def grammar_names(labels: Sequence[str]) -> tuple[str, ...]:
     """Distinct names that the grammar can spell, for another format's variables. Good names stay as they are."""
-    taken = {label for label in labels if is_name(label)}
+    taken = {label for label in labels if is_name(label) and not is_reserved(label)}
     names = []
     for label in labels:
         name = label
-        if not is_name(label):
+        if not is_name(label) or is_reserved(label):
             name = re.sub("[^A-Za-z0-9_]", "_", label)
-            while name in taken or not is_name(name):
+            while name in taken or not is_name(name) or is_reserved(name):
                 name = "v_" + name
             taken.add(name)
         names.append(name)
