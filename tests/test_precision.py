@@ -137,6 +137,13 @@ def test_from_tightens_in_fewer_steps(coarse, method):
     assert warm.iterations < cold.iterations
 
 
+@pytest.mark.parametrize("digits", range(90, 96))
+def test_from_resumes_far_beyond_floats(digits):
+    start = wsoscert.bound(DISK, tol=f"1e-{digits}").certificate
+    result = wsoscert.bound(DISK, tol="1e-100", start=start)
+    assert result.status == "bounded" and result.iterations < 20
+
+
 def test_from_needs_no_step_where_the_vector_suffices(coarse):
     for text in (DISK, DISK.replace("2*x - y", "2*x - y + 1e-9*x*y + 5")):
         result = wsoscert.bound(text, tol="1e-5", start=coarse)

@@ -71,6 +71,10 @@ def finish(path: Path, aim: fmpq, target: dict[Monomial, fmpq], basis: str) -> W
         else:
             raise Stalled  # it only looked feasible
         yield from centre(path, aim)
+    return with_dual(solution, path, basis)
+
+
+def with_dual(solution: Solution, path: Path, basis: str) -> Solution:
     if not path.point.dual_feasible:
         return solution
     return solution._replace(dual=round_dual(path, Basis(path.cone, path.cone.family if basis == "auto" else basis)))

@@ -7,6 +7,7 @@ no closer to the cone's boundary, and so no longer, than the tolerance requires.
 
 from collections.abc import Callable
 from contextlib import suppress
+from copy import copy
 from typing import NamedTuple, Protocol
 
 from flint import fmpq
@@ -14,11 +15,12 @@ from flint import fmpq
 from ..core.polynomial import ONE, Monomial
 from ..core.rationals import simplest_between
 from .arithmetic import Float64, Stalled
-from .finish import Patience, Work, centre, finish, sharpen, step
+from .finish import Patience, Work, centre, finish, sharpen, step, with_dual
 from .path import Path, Point
 from .rounding import Solution, proved_upper, round_grams
 
 Target = Callable[[fmpq], dict[Monomial, fmpq]]  # c -> the coefficients of s - c e
+_QUICK_STEP = 0.3  # seconds
 _FARTHEST_LOOK = 2**400  # a witness of many more bits than the path has would keep the first bound waiting
 
 
@@ -45,7 +47,7 @@ def maximize(path: Path, target: Target, guide: Guide, basis: str, *, has_interi
     aim = _aim_under(guide.ceiling(None), guide)
 
     def snapshot() -> Optimum | None:
-        return _snapshot(path, history, target)
+        return _resumable(path, target, basis) or _snapshot(path, history, target)
 
     try:
         while aim is None or not path.is_at(aim):
@@ -125,6 +127,21 @@ def _proved_upper(path: Path) -> fmpq | None:
 
 def _just_below(path: Path, point: Point) -> fmpq:
     return simplest_between(path.lower(point) - path.mu(point) / 16, path.lower(point))
+
+
+def _resumable(path: Path, target: Target, basis: str) -> Optimum | None:
+    """A bound with its dual vector, from a copy of the path. Only a run in many bits is long enough to resume."""
+    if path.arithmetic.bits == Float64.bits or not path.point.feasible or path.step_seconds() > _QUICK_STEP:
+        return None
+    twin, aim = copy(path), path.lower()
+    with suppress(Stalled):
+        for _ in centre(twin, aim):
+            pass
+        if twin.is_centred():
+            c = _just_below(twin, twin.point)
+            solution = round_grams(twin.operator, twin.point.S, twin.unit, target(c))
+            return Optimum(c, with_dual(solution, twin, basis))
+    return None
 
 
 def _snapshot(path: Path, history: list[Point], target: Target) -> Optimum | None:

@@ -86,7 +86,8 @@ def start_at(path: Path, y: Vector, old_gap: fmpq, aim: fmpq | None = None) -> N
     if mass <= 0 or old_gap <= 0:
         return
     y, mu = [entry / mass for entry in y], old_gap / mass / path.cone.nu / path.unit
-    for bits in (Float64.bits, 2 * max(-log2(mu), 0) + 128):
+    depth = max(-log2(mu), 0)
+    for bits in [*[Float64.bits] * (depth < Float64.bits), 2 * depth + 128]:
         try:
             if bits > Float64.bits:
                 path.sharpen(bits)
@@ -107,7 +108,9 @@ def _stand(path: Path, family: _Family, mu: fmpq, aim: fmpq | None) -> None:
     amounts = 2.0 ** (np.arange(-64, 6400) / 64) - 1
     trace = sum(np.einsum("kii->", M) for M in A) + amounts * sum(np.einsum("kii->", M) for M in B)
     square = inner(A, A) + 2 * amounts * inner(A, B) + amounts**2 * inner(B, B)
-    inside = np.flatnonzero((trace > 0) & (path.cone.nu - trace**2 / square < 0.4))  # thm:x-ycert, with room
+    # thm:x-ycert: x certifies where this is under 1. Leave room, unless x was rounded too coarsely for that.
+    distance = np.where(trace > 0, path.cone.nu - trace**2 / square, np.inf)
+    inside = np.flatnonzero(distance < min(max(0.4, distance.min() + 0.05), 0.95))
     if len(inside):
         found = base.plus(float(amounts[inside[0]]), slope)
         return path.move_to(x, X, found.S, found.level, True, True)
