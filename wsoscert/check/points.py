@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 from flint import fmpq
 
-from ..core.polynomial import ZERO, Poly
+from ..core.polynomial import ZERO, Poly, powers_of_s
 from ..core.problem import Constraint, Problem
-from ..core.univariate import powers_of_s
 from .proof import require
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from .. import __version__
-from ..core.errors import InputError, crash_message
+from ..core.errors import error_message
 from .terminal import INTERRUPTED, print_error
 
 Command = Callable[..., int]
@@ -153,9 +153,7 @@ def main(arguments: list[str]) -> int:
         message = error.format_message()
     except (click.Abort, KeyboardInterrupt):
         return INTERRUPTED
-    except InputError as error:
-        message = str(error)
     except Exception as error:
-        message = crash_message(error)
+        message = error_message(error)
     print_error(message, as_json="--json" in arguments)
     return 2

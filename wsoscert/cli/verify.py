@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..core.errors import InputError, crash_message
+from ..core.errors import InputError, error_message
 from ..core.machine import use_flint_threads
 from ..formats import files
 from ..tasks.results import Result
@@ -24,7 +24,7 @@ def verify_files(certificates: Sequence[str], problem: str | None, domain: str |
         try:
             result = verify(files.read(path))
         except Exception as error:  # one bad file does not hide the verdicts on the others
-            result = Result("error", message=str(error) if isinstance(error, InputError) else crash_message(error))
+            result = Result("error", message=error_message(error))
             print_error(f"{result.message}", as_json=False)
         code = max(code, EXIT_CODES[result.status])
         if result.status == "invalid":

@@ -21,8 +21,10 @@ class TooLarge(LimitError):
     """A cone would not fit in memory."""
 
 
-def crash_message(error: BaseException) -> str:
+def error_message(error: BaseException) -> str:
     """What to say in place of a traceback."""
+    if isinstance(error, InputError):
+        return str(error)
     if isinstance(error, MemoryError):
         return "out of memory; try a lower --degree or a smaller problem"
     trace = error.__traceback__

@@ -245,6 +245,15 @@ def _check_expansion(terms: int, degree: int, bits: int, factors: Sequence[Poly]
         limits.EXPANDED_DIGITS.check_bits(terms * (bits + 8 * count))
 
 
+def powers_of_s(polynomial: Poly) -> dict[int, fmpq]:
+    """The nonzero coefficients of a Laurent polynomial, whose variable 0 is s and whose variable 1 is 1/s."""
+    by_power: dict[int, fmpq] = {}
+    for monomial, c in polynomial.terms.items():
+        power = sum(e if v == 0 else -e for v, e in monomial)
+        by_power[power] = by_power.get(power, ZERO) + c
+    return {power: c for power, c in by_power.items() if c}
+
+
 @lru_cache(maxsize=4096)
 def chebyshev_product(monomial: Monomial) -> Poly:
     """The product of T_e(z_v) over the monomial's pairs (v, e)."""

@@ -6,16 +6,6 @@ from flint import acb, arb, ctx, fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from .cholesky import exact
 from .clusters import isolate
-from .polynomial import Poly
-
-
-def powers_of_s(polynomial: Poly) -> dict[int, fmpq]:
-    """The nonzero coefficients of a Laurent polynomial, whose variable 0 is s and whose variable 1 is 1/s."""
-    by_power: dict[int, fmpq] = {}
-    for monomial, c in polynomial.terms.items():
-        power = sum(e if v == 0 else -e for v, e in monomial)
-        by_power[power] = by_power.get(power, fmpq(0)) + c
-    return {power: c for power, c in by_power.items() if c}
 
 
 def _interval(root: arb) -> tuple[fmpq, fmpq]:

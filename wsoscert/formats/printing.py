@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from flint import fmpq, fmpz
 
 from ..core.certificate import Certificate
-from ..core.polynomial import Monomial, Poly, graded_order
+from ..core.polynomial import Monomial, Poly, graded_order, powers_of_s
 from ..core.problem import Constraint, Problem
-from ..core.univariate import powers_of_s
 
 
 def signed_terms(polynomial: Poly) -> list[tuple[bool, fmpq, Monomial]]:

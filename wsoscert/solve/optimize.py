@@ -88,7 +88,7 @@ def maximize(path: Path, target: Target, guide: Guide, basis: str, *, has_interi
         yield from centre(path, aim)
         return Optimum(aim, (yield from finish(path, aim, target(aim), basis)), upper)
     except Stalled:
-        if arrived_in_floats and path.arithmetic.bits > Float64.bits:  # it was one: go back a little, in more bits
+        if arrived_in_floats and path.arithmetic.bits > Float64.bits:  # floats misled: go back a little, in more bits
             with suppress(Stalled):
                 path.resume(history[-4:][0]._replace(feasible=False))
                 return (yield from maximize(path, target, guide, basis, has_interior=has_interior)) or snapshot()

@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from ..core.errors import InputError, crash_message
+from ..core.errors import error_message
 from ..core.machine import use_flint_threads
 from .jobs import run_job
 from .results import Result
@@ -102,7 +102,5 @@ def serve(jobs: int, news: int) -> None:
         use_flint_threads()
         try:
             send("done", run_job(job, lambda report: send("news", report)))
-        except InputError as error:
-            send("error", str(error))
         except Exception as error:
-            send("error", crash_message(error))
+            send("error", error_message(error))
