@@ -15,8 +15,7 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 
 fuzz: .venv/installed-dev
-	WSOSCERT_FUZZ=long $(BIN)/pytest -q -n 2 tests/test_fuzz.py tests/test_mutations.py tests/test_against_z3.py \
-		tests/test_planted.py
+	WSOSCERT_FUZZ=long $(BIN)/pytest -q -n 2 -k "fuzz or mutations or against_z3 or planted"
 
 bench: .venv/installed
 	$(BIN)/python bench/run.py $(ARGS)

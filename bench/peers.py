@@ -9,13 +9,15 @@ from pathlib import Path
 from flint import fmpq
 from measure import Run, measure, median_run
 
-from wsoscert.cone.domain import Domain
-from wsoscert.cone.frame import choose_change
-from wsoscert.core.polynomial import Poly
-from wsoscert.core.problem import Constraint, Problem
+from wsoscert.check.polynomial import Poly
+from wsoscert.check.statement import Problem
+from wsoscert.core.case import Case
+from wsoscert.core.formulas import comparing
 from wsoscert.core.rationals import to_float
-from wsoscert.tasks.claims import plans
-from wsoscert.tasks.session import Options
+from wsoscert.rewrite.domain import Domain
+from wsoscert.rewrite.frame import choose_change
+from wsoscert.search.claims import plans
+from wsoscert.search.session import Options
 
 PROVERS = ("z3", "triples")
 
@@ -27,7 +29,7 @@ def installed(python: str) -> list[str]:
 
 
 def ask_prover(name: str, python: str, problem: Problem, bound: fmpq | None, limit: float, folder: Path) -> Run:
-    comparisons = [*problem.constraints, Constraint.comparing(*problem.claim(bound))]
+    comparisons = [*Case.of(problem).facts, comparing(*problem.conclusion(bound))]
     (folder / "claim.json").write_text(json.dumps([[[[str(c), m] for m, c in g.terms.items()], relation]
                                                    for g, relation in comparisons]))
     return measure([python, Path(__file__).with_name("peer_driver.py"), name, folder / "claim.json"], limit)
@@ -44,7 +46,8 @@ def solve_with_csdp(problem: Problem, degree: int, limit: float, folder: Path) -
 
 def sdpa_relaxation(problem: Problem, degree: int) -> tuple[str, float, float]:
     """(text, a, b): the bound is a + b times the largest -Λ*(S)_0 with all other terms of Λ*(S) fixed."""
-    domain = Domain(problem.constraints, choose_change(len(problem.variables), problem.polynomial, problem.constraints))
+    facts = Case.of(problem).facts
+    domain = Domain(facts, choose_change(len(problem.variables), problem.polynomial, facts))
     t = domain.reduce(problem.polynomial.compose(domain.to_z))
     cone = next(plans(domain, [t, Poly.constant(1)], Options(degree=degree))).build()
     target = cone.coefficients(t)

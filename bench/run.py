@@ -14,10 +14,10 @@ import families
 import peers
 from measure import Run, measure, median_run, print_header, print_row
 
+from wsoscert.certify.results import rational
 from wsoscert.core.rationals import simplest_between
 from wsoscert.formats import files
 from wsoscert.formats.problems import read_problem
-from wsoscert.tasks.results import rational
 
 PROBLEMS = Path(__file__).with_name("problems")
 WSOSCERT = Path(sys.executable).with_name("wsoscert")
@@ -99,7 +99,7 @@ def claims(provers: list[str], python: str, folder: Path) -> None:
         runs += [peers.ask_prover(peer, python, problem, None, CLAIM_LIMIT, folder) for peer in provers]
         answers = ["".join(run.output.split()[-1:]) for run in runs]
         for (tool, count), run, answer in zip(counts.items(), runs, answers, strict=True):
-            relaxed = tool == "triples" and problem.relation in ("<", ">")  # it was given a weaker claim
+            relaxed = tool == "triples" and problem.claim.relation in ("<", ">")  # it was given a weaker claim
             count[truth if answer == truth else "wrong" if answer in ("true", "false") and not relaxed else "open"] += 1
             count["fastest"] += answer == truth and all(
                 run.seconds <= other.seconds for other, a in zip(runs, answers, strict=True) if a == truth)

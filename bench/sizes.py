@@ -4,10 +4,10 @@ import families
 from measure import print_header, print_row
 
 import wsoscert
-from wsoscert.core.certificate import BASES
+from wsoscert.certify.verify import checked
+from wsoscert.explain.bit_bound import a_priori_bound
+from wsoscert.formats.certificate_json import BASES
 from wsoscert.formats.files import Source
-from wsoscert.tasks.bit_bound import a_priori_bound
-from wsoscert.tasks.verify import checked
 
 CASES = [*((degree, "1e-9") for degree in (4, 8, 16, 32, 64)), *((16, f"1e-{k}") for k in (3, 18, 36, 72))]
 

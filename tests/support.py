@@ -7,12 +7,13 @@ import sys
 from fractions import Fraction
 from pathlib import Path
 
-from wsoscert.cone.domain import Domain
+from wsoscert.certify.verify import checked
+from wsoscert.check.polynomial import ONE, ZERO, Poly
 from wsoscert.cone.plan import Plan
-from wsoscert.core.polynomial import ONE, ZERO, Poly
+from wsoscert.core.case import Case
 from wsoscert.formats.files import Source
 from wsoscert.formats.problems import read_problem
-from wsoscert.tasks.verify import checked
+from wsoscert.rewrite.domain import Domain
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "samples"
@@ -47,7 +48,7 @@ def accepted(text):
 def plain_cone(text, degree, basis="auto"):
     """(cone, objective), with no change of variables."""
     problem = parse(text)
-    domain = Domain(problem.constraints, ((ZERO, ONE),) * len(problem.variables))
+    domain = Domain(Case.of(problem).facts, ((ZERO, ONE),) * len(problem.variables))
     targets = [problem.polynomial, Poly.constant(1)]
     return Plan(domain, targets, degree, basis=basis, prunes=False).build(), problem.polynomial
 

@@ -93,8 +93,9 @@ def test_problem_examples(page):
 
 
 def test_the_example_certificate():
-    (text,) = blocks(ROOT / "docs/certificate.md", "json")
-    assert wsoscert.verify(text, "x^3; x >= 0").bound == 0
+    first, second = blocks(ROOT / "docs/certificate.md", "json")
+    assert wsoscert.verify(first, "x^3; x >= 0").bound == 0
+    assert wsoscert.verify(second).statement == "abs(x) >= 0\nfor all real x"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

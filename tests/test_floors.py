@@ -1,15 +1,20 @@
-"""Imports point down the floors of docs/architecture.md, and the trusted part stays small."""
+"""Imports point down the rooms of docs/architecture.md with no circle, and the trusted room stands alone."""
 
 import ast
-import re
+import shutil
+import subprocess
 import sys
+from collections import Counter
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
 import pytest
-from support import ROOT
+from support import CERTIFICATES, ROOT
 
-FLOORS = ["core", "formats", "check", "cone", "solve", "tasks", "api", "cli"]
-MODULES = [path for path in sorted((ROOT / "wsoscert").rglob("*.py")) if not path.name.startswith("__")]
+FLOORS = ["check", "core", "formats", "rewrite", "cone", "solve", "certify", "points", "search", "export",
+          "explain", "run", "api", "cli"]
+MODULES = [path for path in sorted((ROOT / "wsoscert").rglob("*.py")) if path.parent != ROOT / "wsoscert"
+           or not path.name.startswith("__")]
 
 
 def floor(path):
@@ -31,8 +36,8 @@ def test_imports_point_down(name):
     used = {tuple(module.split(".")[:2]) for path in MODULES if floor(path) == name for module in imports(path)}
     ours = {parts[1] for parts in used if parts[0] == "wsoscert"} - {"__version__"}
     libraries = {parts[0] for parts in used} - {"wsoscert", *sys.stdlib_module_names}
-    assert used and ours <= ({"core", "check"} if name == "check" else set(FLOORS[: FLOORS.index(name) + 1]))
-    assert name not in ("core", "formats", "check") or libraries == {"flint"}
+    assert used and ours <= set(FLOORS[: FLOORS.index(name) + 1])
+    assert name not in ("check", "formats") or libraries == {"flint"}
     assert name == "cli" or not libraries & {"click", "rich", "matplotlib"}
 
 
@@ -40,9 +45,23 @@ def test_every_module_is_on_a_floor():
     assert {floor(path) for path in MODULES} == set(FLOORS)
 
 
-def test_the_trusted_line_counts_in_the_docs_hold():
-    rows = re.findall(r"(?m)^\| [^|]+ \| (`[^|]+) \| ([\d,]+) \|$", (ROOT / "docs/trust.md").read_text())
-    counts = [sum(len(path.read_text().splitlines()) for pattern in re.findall("`(.*?)`", files)
-                  for path in (ROOT / "wsoscert").glob(pattern)) for files, _ in rows]
-    assert counts[0] < 500
-    assert [-(-count // 50) * 50 for count in counts] == [int(lines.replace(",", "")) for _, lines in rows]
+def test_no_file_is_on_a_circle_of_imports():
+    modules = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in MODULES}
+    graph = {name: {module for used in imports(path) for module in (used, used.rpartition(".")[0]) if module in modules}
+             for name, path in modules.items()}
+    assert len(list(TopologicalSorter(graph).static_order())) == len(modules)
+
+
+def test_no_room_holds_more_than_a_fifth():
+    lines = Counter()
+    for path in MODULES:
+        lines[floor(path)] += len(path.read_text().splitlines())
+    assert 5 * max(lines.values()) <= lines.total()
+
+
+@pytest.mark.parametrize(("bound", "code"), [("-38189/22363", 0), ("-17/10", 1)])
+def test_the_checker_stands_alone(bound, code, tmp_path):
+    shutil.copytree(ROOT / "wsoscert/check", "check")
+    (tmp_path / "cert.json").write_text(CERTIFICATES["lower-bound"].read_text().replace("-38189/22363", bound))
+    done = subprocess.run([sys.executable, "-m", "check", "cert.json"], capture_output=True, text=True)
+    assert (done.returncode, done.stdout.startswith("valid")) == (code, not code)

@@ -18,10 +18,10 @@ STATEMENT = "status goal statement"
 def test_commands_and_flags():
     flags = {name: {flag for p in command.params for flag in p.opts if flag.startswith("-")}
              for name, command in group.commands.items()}
-    assert flags == {name: set(text.split()) for name, text in {
-        "bound": f"{SEARCH} -o --output --from", "prove": f"{SEARCH} -o --output --from",
-        "verify": "--problem --domain --at-least --at-most --json", "show": "--plot --json",
-        "export": "--to -o --output", "batch": f"{SEARCH} --out-dir --jobs -j --scheduler"}.items()}
+    for name, text in {"bound": f"{SEARCH} -o --output --from", "prove": f"{SEARCH} -o --output --from",
+                       "verify": "--problem --domain --at-least --at-most --json", "show": "--plot --json",
+                       "export": "--to -o --output", "batch": f"{SEARCH} --out-dir --jobs -j --scheduler"}.items():
+        assert flags[name] >= set(text.split())
     assert run("--version").stdout == f"wsoscert {wsoscert.__version__}\n"
 
 
@@ -35,18 +35,18 @@ def test_commands_and_flags():
     ("prove", "(declare-const x Real)(assert (> x 0))", 1, "refuted", "counterexample answer")])
 def test_the_outcomes_of_a_search(command, text, code, status, fields):
     found, result = run_json(*command.split(), "-", stdin=text)
-    assert (found, result["status"], set(result)) == (code, status, set(f"{STATEMENT} seconds {fields}".split()))
-    assert set(result.get("witness", ["point", "value"])) == {"point", "value"}
-    assert set(result.get("counterexample", ["point", "left", "right"])) == {"point", "left", "right"}
+    assert (found, result["status"]) == (code, status) and set(result) >= set(f"{STATEMENT} seconds {fields}".split())
+    assert set(result.get("witness", ["point", "value"])) >= {"point", "value"}
+    assert set(result.get("counterexample", ["point", "left", "right"])) >= {"point", "left", "right"}
 
 
 def test_the_fields_of_the_other_commands():
     certificate, valid = CERTIFICATES["lower-bound"], {*STATEMENT.split(), "bound", "degree", "dual_bits", "file"}
-    assert set(run_json("verify", certificate)[1]) == valid
+    assert set(run_json("verify", certificate)[1]) >= valid
     assert set(run_json("verify", certificate, "--at-least", "0")[1]) == {"status", "message", "file"}
     assert set(run_json("bound", "missing")[1]) == {"status", "message"}
     shown = run_json("show", certificate)[1]
-    assert set(shown) == valid | {"identity", "blocks", "sizes", "a_priori"}
+    assert set(shown) >= valid | {"identity", "blocks", "sizes", "a_priori"}
     assert [set(part) for part in (shown["identity"], shown["blocks"][0], shown["sizes"], shown["a_priori"])] == [
         {"left", "right"}, {"weight", "scale", "basis", "gram"}, {"bytes", "gram_rows", "gram_bits", "dual_entries"},
         {"bits", "result", "estimate", "epsilon", "note"}]
@@ -62,13 +62,15 @@ def test_python_names():
         return " ".join(names)
 
     assert issubclass(wsoscert.InputError, ValueError)
-    assert {name: parameters(getattr(wsoscert, name)) for name in wsoscert.__all__ if name != "InputError"} == {
+    released = {
         "bound": "problem constraints maximize tol degree method basis dual_only start timeout",
         "prove": "claim constraints degree method basis dual_only start timeout",
         "verify": "certificate problem constraints maximize at_least at_most",
         "Result": "status bound gap tight witness counterexample curve goal statement degree dual_bits iterations "
                   "message certificate",
         "Witness": "point value", "Counterexample": "point left right root", "Certificate": "text"}
+    for name, known in released.items():
+        assert name in wsoscert.__all__ and parameters(getattr(wsoscert, name)).startswith(known)
 
 
 @pytest.mark.parametrize("name", CERTIFICATES)

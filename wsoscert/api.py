@@ -6,18 +6,18 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
-from .core.errors import InputError
+from .certify.results import Certificate, Counterexample, Result, Witness
+from .certify.verify import verify_against
+from .check.limits import InputError
 from .formats import files
 from .formats.expression import Number
 from .formats.files import Source
 from .formats.from_sympy import assumed_constraints, sympy_statement
 from .formats.problem_text import natural_order, starts_with_comparison
 from .formats.problems import is_problem_text
-from .tasks.child import supervised
-from .tasks.jobs import run_job
-from .tasks.results import Certificate, Counterexample, Result, Witness
-from .tasks.session import Job, read_options
-from .tasks.verify import verify_against
+from .run.child import supervised
+from .run.jobs import run_job
+from .search.session import Job, read_options
 
 __all__ = ["Certificate", "Counterexample", "InputError", "Result", "Witness", "bound", "prove", "verify"]
 
@@ -28,17 +28,20 @@ _GOAL = re.compile(r"^[^#\n]*?\b(?:(?:min|max)(?:imi[sz]e)?|prove)\b", re.IGNORE
 
 def bound(problem: Expression, constraints: Expression | Iterable[Expression] = (), *, maximize: bool = False,
           tol: Number | None = None, degree: int | None = None, method: str = "auto", basis: str = "auto",
-          dual_only: bool = False, start: Stored | None = None, timeout: float | None = None) -> Result:
+          dual_only: bool = False, start: Stored | None = None, timeout: float | None = None,
+          no_split: bool = False) -> Result:
     """The best certified bound on a polynomial, or on a whole problem's objective."""
-    options = read_options(tol, degree, method, basis, dual_only, None if start is None else _stored(start), timeout)
+    options = read_options(tol, degree, method, basis, dual_only, None if start is None else _stored(start), timeout,
+                           no_split)
     return _run(Job("bound", *_sources(problem, constraints, "maximize" if maximize else ""), options))
 
 
 def prove(claim: Expression, constraints: Expression | Iterable[Expression] = (), *, degree: int | None = None,
           method: str = "auto", basis: str = "auto", dual_only: bool = False, start: Stored | None = None,
-          timeout: float | None = None) -> Result:
+          timeout: float | None = None, no_split: bool = False) -> Result:
     """Prove or refute an inequality, or a whole problem's claim."""
-    options = read_options(None, degree, method, basis, dual_only, None if start is None else _stored(start), timeout)
+    options = read_options(None, degree, method, basis, dual_only, None if start is None else _stored(start), timeout,
+                           no_split)
     return _run(Job("prove", *_sources(claim, constraints, "prove"), options))
 
 

@@ -1,78 +1,109 @@
 """Check a certificate. The rules are those of docs/certificate.md, under the same names.
 
-The promise: if `check` returns, the certificate's statement is true over the reals.
+The promise: if `check` returns, the certificate's statement is true.
 
-The argument: a counterexample would satisfy every hypothesis (the constraints and the negated claim). There the
-product of the strict hypotheses is positive, every block is nonnegative and every equality's term is zero, so their
-sum is positive. But the sum is the zero polynomial. Hence there is no counterexample.
+The argument: a counterexample would satisfy every hypothesis of the root. The children of each branch cover all
+possibilities, so it would satisfy every hypothesis of some leaf. There the product of the strict hypotheses is
+positive, every block is nonnegative and every equality's term is zero, so their sum is positive. But the sum is the
+zero polynomial. Hence there is no counterexample.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
+from flint import fmpq, fmpq_mat
 
-from ..core import limits
-from ..core.certificate import Block, Certificate, substitution
-from ..core.errors import InvalidProof
-from ..core.polynomial import Monomial, Poly, monomial_product
-from .definite import is_semidefinite
-
-
-def require(rule: str, holds: bool, otherwise: str) -> None:
-    if not holds:
-        raise InvalidProof(otherwise, rule)
+from . import limits
+from .certificate import Block, Branch, Certificate, Identity, substitution
+from .definite import Hints, is_semidefinite
+from .limits import InvalidProof, require
+from .polynomial import ONE, Poly, monomial_product, sum_of_products
+from .statement import Choice, Constraint, Hypothesis, hypotheses_of, translated
 
 
-def check(certificate: Certificate) -> None:
-    """Raise InvalidProof unless the certificate proves its statement. The dual vector plays no part."""
-    proof, hypotheses = certificate.proof, certificate.hypotheses()
-    require("change-length", len(proof.change) == len(certificate.problem.variables),
-            "the change of variables does not have one entry per variable")
-    require("change-invertible", all(scale != 0 for _, scale in proof.change), "the change of variables is singular")
-    images = substitution(proof.change)
-    in_z = [hypothesis.polynomial.compose(images) for hypothesis in hypotheses]
+def check(certificate: Certificate, hints: Hints = lambda _: ()) -> None:
+    """Raise InvalidProof unless the certificate proves its statement."""
+    for node, known in walk(certificate):
+        if isinstance(node, Identity):
+            check_identity(node, chosen(node, known), hints)
 
-    def product(indices: Sequence[int], rule: str, relations: tuple[str, ...]) -> Poly:
-        for i in indices:
-            require("index", 0 <= i < len(hypotheses), f"there is no hypothesis {i}")
+
+def walk(certificate: Certificate) -> Iterator[tuple[Identity | Branch, list[Hypothesis]]]:
+    """Each node with its hypotheses. The list is good until the next node."""
+    known: list[Hypothesis] = []
+    waiting: list[tuple[int, Sequence[Hypothesis]]] = [(0, hypotheses_of(certificate.problem, certificate.bound))]
+    for node in certificate.nodes:
+        require("tree", bool(waiting), "a node belongs to no case")
+        inherited, own = waiting.pop()
+        known[inherited:] = own
+        yield node, known
+        if isinstance(node, Branch):
+            waiting += [(len(known), case) for case in reversed(children(node, known, certificate.problem.integers))]
+    require("tree", not waiting, "a case has no proof")
+
+
+def children(branch: Branch, known: list[Hypothesis], integers: frozenset[int]) -> Sequence[Sequence[Hypothesis]]:
+    """What each child of the branch may assume."""
+    on = branch.on
+    if isinstance(on, int):
+        choice = _numbered(known, on)
+        if not isinstance(choice, Choice):
+            raise InvalidProof(f"hypothesis {on} has no alternatives", "cases")
+        return choice.alternatives
+    if isinstance(on, Poly):
+        require("integer", on.is_whole(integers), "an integer split needs whole coefficients and integer variables")
+        return [Constraint(-on, ">=")], [Constraint(on - Poly.constant(1), ">=")]
+    return translated(on, True), translated(on, False)
+
+
+def _numbered(known: Sequence[Hypothesis], i: int) -> Hypothesis:
+    require("index", 0 <= i < len(known), f"there is no hypothesis {i}")
+    return known[i]
+
+
+def chosen(identity: Identity, known: list[Hypothesis]) -> list[Constraint]:
+    found = [hypothesis for i in identity.hypotheses if isinstance(hypothesis := _numbered(known, i), Constraint)]
+    require("comparison", len(found) == len(identity.hypotheses), "an identity names a hypothesis with alternatives")
+    return found
+
+
+def check_identity(identity: Identity, hypotheses: Sequence[Constraint], hints: Hints) -> None:
+    require("change-invertible", all(b != 0 for _, b in identity.change.values()), "the change is singular")
+    images = substitution(identity.change)
+    in_z = [g.compose(images) for g, _ in hypotheses]
+
+    def factors(indices: Sequence[int], rule: str, relations: tuple[str, ...]) -> list[Poly]:
+        for i in set(indices):
+            _numbered(hypotheses, i)
             require(rule, hypotheses[i].relation in relations,
                     f"hypothesis {i} is not of the form g {' 0 or g '.join(relations)} 0")
-        return Poly.product(in_z[i] for i in indices)
+        return [in_z[i] for i in indices]
 
-    terms = [product(proof.strict, "strict", (">",))]
-    terms += [product(block.weight, "weight", (">=", ">")) * sum_of_squares(block) for block in proof.blocks]
-    terms += [product([j], "equality", ("=",)) * multiplier for j, multiplier in proof.equalities]
-    require("identity", not Poly.sum(terms), "the identity does not hold")
-    for number, block in enumerate(proof.blocks):
-        assert block.gram is not None
-        require("scale", block.scale > 0, f"the scale of block {number} is not positive")
-        require("symmetric", block.gram == block.gram.transpose(), f"the Gram matrix of block {number} is asymmetric")
-        require("semidefinite", is_semidefinite(block.gram.numer_denom()[0]),
+    terms = [(ONE, factors(identity.strict, "strict", (">",)))]
+    terms += [(ONE, [*factors([j], "equality", ("=",)), multiplier]) for j, multiplier in identity.equalities]
+    for block in identity.blocks:
+        c, squares = sum_of_squares(block)
+        terms.append((c, factors(block.weight, "weight", (">=", ">")) + squares))
+    require("identity", not sum_of_products(terms), "the identity does not hold")
+    for number, (_, _, S, scale) in enumerate(identity.blocks):
+        require("scale", scale > 0, f"the scale of block {number} is not positive")
+        require("semidefinite", S is not None and is_semidefinite(S.numer_denom()[0], hints),
                 f"the Gram matrix of block {number} is not positive semidefinite")
 
 
-def sum_of_squares(block: Block) -> Poly:
-    """scale * p' S p. With p = B m for a vector m of monomials, that is scale * m' (B' S B) m."""
-    size = len(block.basis)
-    require("gram-size", block.gram is not None and block.gram.nrows() == block.gram.ncols() == size,
-            "a Gram matrix is missing or does not have one row per basis polynomial")
-    assert block.gram is not None
-    monomials = list({monomial: None for p in block.basis for monomial in p.terms})
-    limits.BLOCK_TERMS.check(len(monomials))
-    B, basis_denominator = fmpq_mat(size, len(monomials), [p[m] for p in block.basis for m in monomials]).numer_denom()
-    S, gram_denominator = block.gram.numer_denom()
+def sum_of_squares(block: Block) -> tuple[fmpq, list[Poly]]:
+    """scale * p' S p, as a number and factors. With p = B m for a vector m of monomials, p' S p is m' (B' S B) m."""
+    size, gram = len(block.basis), block.gram
+    if gram is None or not gram.nrows() == gram.ncols() == size:
+        raise InvalidProof("a Gram matrix is missing or does not have one row per basis polynomial", "gram-size")
+    if size == 1:
+        return block.scale * gram[0, 0], [*block.basis, *block.basis]
+    m = list({monomial: None for p in block.basis for monomial in p.terms})
+    limits.BLOCK_TERMS.check(len(m))
+    B, basis_denominator = fmpq_mat(size, len(m), [p[monomial] for p in block.basis for monomial in m]).numer_denom()
+    S, gram_denominator = gram.numer_denom()
     bits = 2 * max(p.height_bits() for p in block.basis) + basis_denominator.bit_length()
-    bits += max(entry.bit_length() for entry in S.entries())
-    limits.EXPANDED_DIGITS.check_bits(int(bits) * len(monomials) ** 2)
-    expanded: fmpz_mat = B.transpose() * (S * B)
-    expanded += expanded.transpose()
-    total: dict[Monomial, fmpz] = {}
-    for i, row in enumerate(expanded.tolist()):
-        row[i] //= 2
-        for j in range(i + 1):
-            if row[j]:
-                monomial = monomial_product(monomials[i], monomials[j])
-                total[monomial] = total.get(monomial, 0) + row[j]
-        limits.TERMS.check(len(total))
-    factor: fmpq = block.scale / (gram_denominator * basis_denominator**2)
-    return Poly({monomial: c * factor for monomial, c in total.items()})
+    limits.EXPANDED_DIGITS.check_bits(int(bits + max(entry.bit_length() for entry in S.entries())) * len(m) ** 2)
+    rows = fmpq_mat(B.transpose() * (S * B)).tolist()
+    expanded = Poly.collect((monomial_product(m[i], m[j]), row[j] + rows[j][i] if j < i else row[j])
+                            for i, row in enumerate(rows) for j in range(i + 1))
+    return block.scale / (gram_denominator * basis_denominator**2), [expanded]

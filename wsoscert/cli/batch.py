@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from ..core.errors import InputError
+from ..check.limits import InputError
 from ..core.machine import cores
 from ..formats import files
 from ..formats.printing import visible
-from ..tasks.batch import Done, run_batch
-from ..tasks.session import read_options
+from ..run.batch import Done, run_batch
+from ..search.session import read_options
 from .reports import headline, json_fields
 from .terminal import COLOURS, EXIT_CODES, INTERRUPTED, activity, print_error, print_json, say
 

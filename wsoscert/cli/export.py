@@ -1,11 +1,11 @@
 """`export`."""
 
-from ..core.errors import InvalidProof
+from ..certify.verify import checked
+from ..check.limits import InvalidProof
+from ..export.coq import coq_file
+from ..export.latex import latex_document
+from ..export.python import python_script
 from ..formats import files
-from ..formats.export.coq import coq_file
-from ..formats.export.latex import latex_document
-from ..formats.export.python import python_script
-from ..tasks.verify import checked
 from .verify import report_invalid
 
 _WRITERS = {"coq": coq_file, "python": python_script, "latex": latex_document}

@@ -35,6 +35,7 @@ _search_flags = _flags(
     click.option("--basis", type=click.Choice(["auto", "monomial", "chebyshev", "lagrange"]), default="auto",
                  help="The basis in which the dual vector is written."),
     click.option("--dual-only", is_flag=True, help="Leave the Gram matrices out of the certificate."),
+    click.option("--no-split", is_flag=True, help="Look only for one identity, with no cases."),
     click.option("--timeout", type=float, metavar="SECONDS", help="Stop then, and keep the best certificate so far.  "
                  "[default: 600, with no new attempt after 30]"),
     _json,

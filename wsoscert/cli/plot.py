@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ..core.certificate import Certificate
-from ..core.errors import InputError, missing_extra
-from ..core.polynomial import ZERO
+from ..check.certificate import Certificate
+from ..check.limits import InputError
+from ..check.polynomial import ZERO
+from ..core.errors import missing_extra
 from ..core.rationals import to_float
+from ..explain.scene import Scene, make_scene
 from ..formats.printing import decimal_text, visible
-from ..tasks.scene import Scene, make_scene
 
 _FORMATS = {"png": {"Software": None}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}  # with their metadata
 _RED = "#d62728"

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
+from ..certify.results import Result, rational
 from ..formats.printing import decimal_exponent, decimal_text
-from ..tasks.results import Result, rational
 
 SMT_ANSWERS = {"proved": "unsat", "refuted": "sat"}
 _MOST_LINES, _MOST_WIDTH = 24, 1200
@@ -30,7 +30,8 @@ def json_fields(result: Result) -> dict[str, Any]:
             "tight": result.tight, "degree": result.degree, "dual_bits": result.dual_bits,
             "witness": witness and {"point": _point(witness.point), "value": _exact(witness.value)},
             "counterexample": counterexample, "curve": result.curve, "iterations": result.iterations,
-            "statement": result.statement, "message": result.message}
+            "statement": result.statement, "message": result.message, "vacuous": result.vacuous,
+            "conditions": result.conditions, "cases": result.cases}
 
 
 def safe_decimal(result: Result, value: Fraction, *, is_bound: bool = True) -> str:
@@ -49,6 +50,8 @@ def headline(result: Result) -> str:
             return f"{extreme} {'<=' if result.goal == 'maximize' else '>='} {bound}"
         ends = [bound, extreme, safe_decimal(result, result.witness.value, is_bound=False)]
         return " <= ".join(ends[::-1] if result.goal == "maximize" else ends)
+    if result.vacuous:
+        return "the claim holds, but only because the constraints have no solution"
     proved = "the claim holds" if result.goal == "prove" else "the domain has no point"
     return {"proved": proved, "empty": proved, "valid": proved, "refuted": "the claim is false",
             "unbounded": f"there is no {extreme}", "undecided": "no answer within the budget"}.get(result.status, "")

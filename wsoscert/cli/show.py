@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from ..core.certificate import Block, Certificate
-from ..core.errors import InvalidProof
+from ..certify.verify import checked, describe, dual_bits
+from ..check.certificate import Block, Certificate
+from ..check.limits import InvalidProof
+from ..explain.bit_bound import BitBound, a_priori_bound
+from ..export.identity import Notation, sympy_identity
+from ..export.squares import only_identity
 from ..formats import files
-from ..formats.export.identity import Notation, sympy_identity
 from ..formats.printing import decimal_text
-from ..tasks.bit_bound import BitBound, a_priori_bound
-from ..tasks.verify import checked, describe
 from .plot import picture, picture_format
 from .reports import headline, json_fields
 from .terminal import print_json, print_report, say
@@ -28,7 +29,7 @@ def show_file(certificate: str, plot: str | None, as_json: bool) -> int:
     if plot is not None:
         files.write(plot, picture(proved, headline(result), extension))
     (left, right), notation = sympy_identity(proved), Notation(proved)
-    blocks = [_block_fields(block, notation) for block in proved.proof.blocks]
+    blocks = [_block_fields(block, notation) for block in only_identity(proved).blocks]
     sizes, bound = _sizes(proved, len(source.text.encode())), a_priori_bound(proved)
     if as_json:
         print_json(json_fields(result) | {"file": certificate, "identity": {"left": left, "right": right},
@@ -58,20 +59,20 @@ def _block_text(block: dict[str, Any]) -> str:
 
 
 def _sizes(certificate: Certificate, size: int) -> dict[str, int]:
-    proof = certificate.proof
+    proof = only_identity(certificate)
     bits = [entry.height_bits() for block in proof.blocks if block.gram is not None for entry in block.gram.entries()]
     return {"bytes": size, "gram_rows": sum(len(block.basis) for block in proof.blocks),
             "gram_bits": int(max(bits, default=0)), **({"dual_entries": len(proof.dual.vector)} if proof.dual else {})}
 
 
 def _size_rows(sizes: dict[str, int], certificate: Certificate) -> list[tuple[str, str]]:
-    proof = certificate.proof
+    proof = only_identity(certificate)
     rows = [("file", f"{sizes['bytes']:,} bytes"),
             ("Gram matrices", f"{len(proof.blocks)}, with {sizes['gram_rows']:,} rows in all, and entries of up to "
                               f"{sizes['gram_bits']:,} bits")]
     if proof.dual:
-        rows.append(("dual vector", f"{sizes['dual_entries']:,} integers of up to {proof.dual.bits():,} bits, in the "
-                                    f"{proof.dual.basis} basis"))
+        rows.append(("dual vector", f"{sizes['dual_entries']:,} integers of up to {dual_bits(proof.dual):,} bits, "
+                                    f"in the {proof.dual.basis} basis"))
     return rows
 
 

@@ -4,13 +4,13 @@ import os
 import time
 from typing import Any
 
-from ..core.errors import InputError
+from ..certify.results import Result
+from ..check.limits import InputError
 from ..formats import files
 from ..formats.certificate_json import check_replaceable
 from ..formats.problems import is_smtlib
-from ..tasks.child import supervised
-from ..tasks.results import Result
-from ..tasks.session import Job, read_options
+from ..run.child import supervised
+from ..search.session import Job, read_options
 from .reports import SMT_ANSWERS, headline, json_fields, search_rows
 from .terminal import EXIT_CODES, INTERRUPTED, activity, print_json, print_report, say
 

@@ -7,7 +7,7 @@ import sys
 from contextlib import suppress
 from typing import NoReturn
 
-from ..tasks import worker
+from ..run import worker
 
 
 def run() -> NoReturn:

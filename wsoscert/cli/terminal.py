@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from ..core.errors import InputError
+from ..check.limits import InputError
 from ..formats.printing import visible
 
 EXIT_CODES = {"bounded": 0, "proved": 0, "valid": 0, "empty": 0, "refuted": 1, "unbounded": 1, "invalid": 1,

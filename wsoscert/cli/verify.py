@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
-from ..core.errors import InputError, error_message
+from ..certify.results import Result
+from ..certify.verify import verify_against
+from ..check.limits import InputError
+from ..core.errors import error_message
 from ..core.machine import use_flint_threads
 from ..formats import files
-from ..tasks.results import Result
-from ..tasks.verify import verify_against
 from .reports import headline, json_fields
 from .terminal import EXIT_CODES, print_error, print_json, print_report
 

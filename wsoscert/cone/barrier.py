@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from flint import fmpq, fmpq_mat
 
-from ..check.definite import is_semidefinite
-from ..core.polynomial import ZERO, Monomial
+from ..check.polynomial import ZERO, Monomial
+from ..core.cholesky import has_no_negative_eigenvalue
 from .cone import Cone
 
 
@@ -22,7 +22,7 @@ def dot(a: fmpq_mat, b: fmpq_mat) -> fmpq:
 
 
 def is_dual_interior(cone: Cone, x: Sequence[fmpq]) -> bool:
-    return all(is_semidefinite(X.numer_denom()[0]) and X.rank() == X.nrows() for X in cone.Lambda(x))
+    return all(has_no_negative_eigenvalue(X) and X.rank() == X.nrows() for X in cone.Lambda(x))
 
 
 class Barrier:

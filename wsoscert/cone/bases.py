@@ -7,10 +7,11 @@ from math import cos, pi, prod
 import numpy as np
 from flint import arb_mat, ctx, fmpq, fmpq_mat, fmpz, fmpz_poly
 
-from ..core.certificate import Dual
+from ..check.certificate import Dual
+from ..check.limits import InputError
+from ..check.polynomial import ONE, ZERO, Monomial, Poly
 from ..core.cholesky import exact
-from ..core.errors import InputError
-from ..core.polynomial import ONE, ZERO, Monomial, Poly
+from ..core.polynomials import largest_coefficient
 from ..core.rationals import from_float, to_float
 from .barrier import column
 from .cone import Cone, Vector
@@ -102,7 +103,7 @@ def domain_samples(cone: Cone, count: int, bits: int) -> np.ndarray:
     def outside(z: np.ndarray) -> np.ndarray:
         found = np.zeros(len(z), bool)
         for g in (cone.domain.reduced[i] for i in cone.domain.inequalities):
-            size = g.largest_coefficient()
+            size = largest_coefficient(g)
             found |= float_values(list(g.terms), z, "monomial") @ [to_float(c / size) for c in g.terms.values()] < 0
         return found
 

@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq, fmpq_mat
 
-from ..core import limits
-from ..core.certificate import Block
-from ..core.polynomial import ONE, ZERO, Monomial, Poly, graded_order, is_chebyshev_product
-from .domain import Domain
+from ..check import limits
+from ..check.certificate import Block
+from ..check.polynomial import ONE, ZERO, Monomial, Poly, graded_order
+from ..core.limits import CONE_SIZE
+from ..core.polynomials import is_chebyshev_product, leading_monomial, power_product
+from ..rewrite.domain import Domain
 from .quotient import Quotient
 from .span import Generator, Span
 from .table import element, in_family, products, table
@@ -76,7 +78,7 @@ class Cone:
         self.domain, self.quotient, self.family = domain, quotient, family
         self.parts = [Part(shape, family, domain, quotient) for shape in shapes]
         reached = {term: None for part in self.parts for row in part.rows for term in row}
-        limits.CONE_SIZE.check(len(reached))
+        CONE_SIZE.check(len(reached))
         self._span = Span(self._generators())
         self.terms = [term for term in reached if term in self._span.independent]
         self.index = {term: i for i, term in enumerate(self.terms)}
@@ -88,14 +90,15 @@ class Cone:
         bases = [[domain.reduce(p) for p in block.basis] for block in blocks]
         quotient = Quotient(domain.equalities, domain.variables(*(p for basis in bases for p in basis)), degree)
         if not domain.equalities and all(is_chebyshev_product(p) for basis in bases for p in basis):
-            shapes = [Shape(b.weight, tuple(p.lead() for p in basis)) for b, basis in zip(blocks, bases, strict=True)]
+            shapes = [Shape(block.weight, tuple(map(leading_monomial, basis)))
+                      for block, basis in zip(blocks, bases, strict=True)]
             if any(len(p.terms) > 1 for basis in bases for p in basis) and all(_is_full(s.terms) for s in shapes):
                 return Cone(domain, quotient, shapes, "chebyshev")
         shapes = []
         for block, basis in zip(blocks, bases, strict=True):
             terms = tuple({term: None for p in basis for term in p.terms}) or ((),)
             limits.BLOCK_TERMS.check(len(terms))
-            plain = basis == [Poly.monomial(term) for term in terms]
+            plain = basis == [power_product(term) for term in terms]
             face = None if plain else fmpq_mat([[p[t] for t in terms] for p in basis])
             shapes.append(Shape(block.weight, terms, face))
         return Cone(domain, quotient, shapes)

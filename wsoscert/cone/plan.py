@@ -9,13 +9,15 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from ..core import limits
+from ..check import limits
+from ..check.polynomial import Monomial, Poly, monomial_degree
 from ..core.errors import TooLarge
+from ..core.limits import CONE_SIZE
 from ..core.machine import require_memory
-from ..core.polynomial import Monomial, Poly, monomial_degree
+from ..core.polynomials import leading_monomial
+from ..rewrite.domain import Domain
+from ..rewrite.frame import ellipsoid_ranges
 from .cone import Cone, Part, Shape
-from .domain import Domain
-from .frame import ellipsoid_ranges
 from .pruning import prune
 from .quotient import Quotient, monomials
 from .sparsity import DegreeCaps, SignSymmetry, cliques
@@ -44,13 +46,13 @@ def box_pairs(domain: Domain) -> dict[int, tuple[int, int]]:
     """For each variable with a linear limit on both sides, the tightest two."""
     def room(i: int) -> fmpq:
         g = domain.reduced[i]
-        return g[()] / abs(g[g.lead()])
+        return g[()] / abs(g[leading_monomial(g)])
 
     ends: dict[tuple[int, bool], int] = {}
     for i in domain.inequalities:
         g = domain.reduced[i]
         if g.degree() == 1 and len(g.variables()) == 1:
-            lead = g.lead()
+            lead = leading_monomial(g)
             side = (lead[0][0], g[lead] > 0)
             if room(i) <= room(ends.get(side, i)):
                 ends[side] = i
@@ -201,8 +203,8 @@ class Plan:
         entries = sum(min(slot.count(), self.dimension) ** 2 for slot in self.slots)
         what = f"the cone of degree {self.degree}" + (f", with {self.dimension:,} dimensions," if side < 10**15 else "")
         require_memory(10 * side * self.dimension + 600 * entries, what)
-        if self.dimension > limits.CONE_SIZE.most:
-            raise TooLarge(f"{what} is {limits.CONE_SIZE.message()}; try a lower --degree")
+        if self.dimension > CONE_SIZE.most:
+            raise TooLarge(f"{what} is {CONE_SIZE.message()}; try a lower --degree")
         quotient = Quotient(self.domain.equalities, self.variables, self.degree)
         shapes = [Shape(slot.weight, terms) for slot in self.slots for terms in self._bases(slot, quotient)]
         if self._prunes and self.family == "monomial" and (not self.enclosed or quotient.equalities):

@@ -8,7 +8,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from ..core.polynomial import Monomial
+from ..check.polynomial import Monomial
 from .cone import Part, Shape
 
 

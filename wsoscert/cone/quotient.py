@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from ..core import limits
-from ..core.polynomial import ZERO, Monomial, Poly, graded_order
-from .domain import Equality
+from ..check.polynomial import ZERO, Monomial, Poly, graded_order
+from ..core.limits import EQUALITY_ROWS
+from ..core.polynomials import leading_monomial, power_product
+from ..rewrite.domain import Equality
 
 
 def monomials(variables: Sequence[int], degree: int, lowest: int = 0) -> Iterator[Monomial]:
@@ -32,24 +33,24 @@ class _Row(NamedTuple):
 class Quotient:
     def __init__(self, equalities: Sequence[Equality], variables: Sequence[int], degree: int) -> None:
         self.equalities, self.degree = equalities, degree
-        self._leads = [equality.polynomial.lead() for equality in equalities]
+        self._leads = [leading_monomial(equality.polynomial) for equality in equalities]
         self._rows: dict[Monomial, _Row] = {}
         self._forms: dict[Monomial, Poly] = {}
         self._owner = {v: j for j, lead in enumerate(self._leads) for v, _ in lead}
         if not self.divides_freely(equalities):  # then division alone can miss a combination with a smaller lead
             self._owner = {}
-            limits.EQUALITY_ROWS.check(sum(comb(len(variables) + room, room) for equality in equalities
+            EQUALITY_ROWS.check(sum(comb(len(variables) + room, room) for equality in equalities
                                            if (room := degree - equality.polynomial.degree()) >= 0))
             for j, equality in enumerate(equalities):
                 for factor in monomials(variables, degree - equality.polynomial.degree()):
-                    remainder, less = self._divide(equality.polynomial * Poly.monomial(factor))
+                    remainder, less = self._divide(equality.polynomial * power_product(factor))
                     if remainder:
-                        self._rows[remainder.lead()] = _Row(remainder, j, factor, less)
+                        self._rows[leading_monomial(remainder)] = _Row(remainder, j, factor, less)
 
     @staticmethod
     def divides_freely(equalities: Sequence[Equality]) -> bool:
         """Whether the leads share no variable. Such equalities are a Gröbner basis."""
-        leads = [equality.polynomial.lead() for equality in equalities]
+        leads = [leading_monomial(equality.polynomial) for equality in equalities]
         return all(leads) and sum(map(len, leads)) == len({v for lead in leads for v, _ in lead})
 
     def _row(self, monomial: Monomial) -> _Row | None:
@@ -59,7 +60,7 @@ class Quotient:
                 if all(exponents.get(v, 0) >= e for v, e in self._leads[j]):
                     lead = dict(self._leads[j])
                     factor = tuple((v, e - lead.get(v, 0)) for v, e in monomial if e > lead.get(v, 0))
-                    self._rows[monomial] = _Row(self.equalities[j].polynomial * Poly.monomial(factor), j, factor, [])
+                    self._rows[monomial] = _Row(self.equalities[j].polynomial * power_product(factor), j, factor, [])
                     break
         return self._rows.get(monomial)
 
@@ -84,7 +85,7 @@ class Quotient:
         if not self.equalities:
             return p
         for monomial in p.terms.keys() - self._forms.keys():
-            self._forms[monomial] = self._divide(Poly.monomial(monomial))[0]
+            self._forms[monomial] = self._divide(power_product(monomial))[0]
         return Poly.sum(self._forms[monomial].scaled(c) for monomial, c in p.terms.items())
 
     def multipliers(self, p: Poly) -> list[tuple[Equality, Poly]]:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from flint import fmpq, fmpq_mat, nmod_mat
 
+from ..check.polynomial import ZERO, Monomial, graded_order
 from ..core.machine import require_memory
-from ..core.polynomial import ZERO, Monomial, graded_order
 
 Key = tuple[int, ...]
 Generator = tuple[Key, dict[Monomial, fmpq]]

@@ -4,7 +4,7 @@ import heapq
 from collections.abc import Iterable, Sequence
 from itertools import combinations
 
-from ..core.polynomial import Monomial, Poly
+from ..check.polynomial import Monomial, Poly
 
 
 def cliques(variables: Sequence[int], groups: Iterable[Iterable[int]]) -> list[list[int]]:

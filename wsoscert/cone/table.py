@@ -11,11 +11,12 @@ from math import comb, prod
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat, fmpz_mpoly_ctx
 
-from ..core.polynomial import ZERO, Monomial, Poly, chebyshev_product, monomial_product
+from ..check.polynomial import ZERO, Monomial, Poly, monomial_product
+from ..core.polynomials import chebyshev_product, power_product
 
 
 def element(family: str, term: Monomial) -> Poly:
-    return chebyshev_product(term) if family == "chebyshev" else Poly.monomial(term)
+    return chebyshev_product(term) if family == "chebyshev" else power_product(term)
 
 
 def products(family: str, a: Monomial, b: Monomial) -> list[Monomial]:
@@ -156,7 +157,7 @@ class Table:
     def _conversions(self) -> tuple[fmpz_mat, fmpz_mat, fmpz]:
         """B: the basis in monomials. C / denominator: the monomial table's terms in Chebyshev products."""
         B = fmpz_mat([[chebyshev_product(term)[m].p for m in self.basis] for term in self.basis])
-        rows = [in_family("chebyshev", Poly.monomial(m)) for m in table("monomial", self.basis).terms]
+        rows = [in_family("chebyshev", power_product(m)) for m in table("monomial", self.basis).terms]
         return B, *fmpq_mat([[row.get(term, ZERO) for term in self.terms] for row in rows]).numer_denom()
 
 

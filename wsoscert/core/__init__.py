@@ -1,1 +1,1 @@
-"""The ground floor: plain data, exact polynomials, errors and limits."""
+"""Small tools that many rooms use: rationals, roots, errors, the machine, and proofs under construction."""

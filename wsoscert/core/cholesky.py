@@ -1,9 +1,14 @@
 """Approximate inverse Cholesky factors in any precision. Their users treat them as hints, never as facts."""
 
-from flint import arb, arb_mat, ctx, fmpq, fmpz, fmpz_mat
+from collections.abc import Iterator
+
+from flint import arb, arb_mat, ctx, fmpq, fmpq_mat, fmpz, fmpz_mat
+
+from ..check.definite import is_semidefinite
 
 Rows = list[list[arb]]
 _DIRECT_SIZE = 6
+_HINT_PAYS_FROM = 16  # rows
 
 
 def inverse_cholesky(matrix: arb_mat) -> tuple[arb_mat, int]:
@@ -65,7 +70,13 @@ def rounded(matrix: arb_mat, bits: int) -> fmpz_mat:
     return fmpz_mat(matrix.nrows(), matrix.ncols(), [shifted(value) for value in matrix.mid().entries()])
 
 
-def congruence_hint(S: fmpz_mat, precision: int) -> fmpz_mat:
+def congruence_hints(S: fmpz_mat) -> Iterator[fmpz_mat]:
+    """For the checker's test of definiteness."""
+    for precision in (128, 512, 2048, 8192) if S.nrows() >= _HINT_PAYS_FROM else ():
+        yield _congruence_hint(S, precision)
+
+
+def _congruence_hint(S: fmpz_mat, precision: int) -> fmpz_mat:
     """A square integer matrix R that should make R S R' nearly diagonal, with diagonal entries of one size."""
     size = S.nrows()
     with ctx.workprec(precision):
@@ -75,3 +86,7 @@ def congruence_hint(S: fmpz_mat, precision: int) -> fmpz_mat:
             return fmpz_mat(size, size)
     largest = max(int(S[i, i].bit_length()) for i in range(size))
     return rounded(R, largest // 2 + 2 * size.bit_length() + 8)
+
+
+def has_no_negative_eigenvalue(S: fmpq_mat) -> bool:
+    return is_semidefinite(S.numer_denom()[0], congruence_hints)

@@ -1,20 +1,6 @@
 """The errors that users are meant to see."""
 
-
-class InputError(ValueError):
-    """Bad usage or bad input. The message names the cause and the place."""
-
-
-class LimitError(InputError):
-    """The input exceeds one of the stated limits."""
-
-
-class InvalidProof(Exception):
-    """A well-formed certificate or point does not prove its statement."""
-
-    def __init__(self, message: str, rule: str | None = None) -> None:
-        super().__init__(f"{message} (rule {rule})" if rule else message)
-        self.rule = rule
+from ..check.limits import InputError, LimitError
 
 
 class TooLarge(LimitError):

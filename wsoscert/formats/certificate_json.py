@@ -1,76 +1,126 @@
-"""Certificates to and from JSON, as docs/certificate.md specifies. Reading checks form, not truth."""
+"""Certificates to and from JSON. The checker reads them; this adds the dual vectors, and brings the loose spellings of
+version 1 to the canonical one."""
 
 import json
 import os
-import re
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import Any
 
-from flint import fmpq, fmpq_mat, fmpz
-
-from ..core import limits
-from ..core.certificate import BASES, Block, Certificate, Dual, Proof
-from ..core.errors import InputError, InvalidProof
-from ..core.polynomial import Poly, is_chebyshev_product
-from ..core.problem import Constraint, Problem
-from .expression import Names, Reader
+from ..check import limits
+from ..check.certificate import Block, Branch, Certificate, Dual, Identity
+from ..check.limits import InputError, InvalidProof, LimitError
+from ..check.polynomial import ONE, ZERO, Poly
+from ..check.printer import formula_text, polynomial_text
+from ..check.reader import expect, fields, items, rationals, read_document, typed
+from ..check.statement import Definition, Problem
+from ..core.argument import renamed
+from ..core.formulas import is_plain
+from ..core.limits import CONE_SIZE
+from ..core.polynomials import is_chebyshev_product, leading_monomial
 from .files import Source, check_writable, read
-from .printing import claim_text, constraint_text, polynomial_text, quoted
-from .problem_text import read_claim, refuse_ambiguous_names
-from .strict_json import fields, items, loads, typed
-from .tokens import is_name
+from .printing import quoted
+from .respelling import respelt
+from .strict_json import loads
 
-VERSION = 1
-_RATIONAL = re.compile("-?[0-9]+(?:/0*[1-9][0-9]*)?")
+BASES = ("monomial", "chebyshev", "lagrange")
+Fields = dict[str, object]
 
 
-def scaled_names(count: int) -> list[str]:
-    return [f"z{i + 1}" for i in range(count)]
+def version_of(certificate: Certificate) -> int:
+    return 1 if is_plain(certificate.problem) and len(certificate.nodes) == 1 else 2
 
 
 def write_certificate(certificate: Certificate) -> str:
-    problem, proof = certificate.problem, certificate.proof
-    z = scaled_names(len(problem.variables))
-    stated: dict[str, Any] = {"variables": problem.variables, "goal": problem.goal}
-    if problem.goal == "prove":
-        stated["claim"] = claim_text(problem)
+    (problem, bound, nodes), version = certificate, version_of(certificate)
+    names = problem.names()
+    z = [f"z{v + 1}" for v in range(len(names))]
+    lines = [f'"format": "wsoscert", "version": {version}', f'"problem": {json.dumps(_problem_json(problem, version))}']
+    if problem.goal != "prove":
+        lines.append('"empty": true' if bound is None else f'"bound": "{bound}"')
+    if version == 1 and isinstance(nodes[0], Identity):
+        every = len(problem.constraints) + (problem.conclusion(bound) is not None)
+        lines.append(f'"proof": {_single_identity_text(nodes[0], z, every)}')
     else:
-        stated["polynomial"] = polynomial_text(problem.polynomial, problem.variables)
-    stated["constraints"] = [constraint_text(c, problem.variables) for c in problem.constraints]
-    result: dict[str, Any] = {"empty": True} if certificate.says_empty() else {}
-    if certificate.bound is not None:
-        result["bound"] = str(certificate.bound)
-    parts = {"kind": _compact("identity"), "change": _compact([[str(a), str(b)] for a, b in proof.change]),
-             "strict": _compact(proof.strict),
-             "blocks": "[" + ",".join("\n   " + _compact(_block_json(block, z)) for block in proof.blocks) + "]",
-             "equalities": _compact([{"constraint": j, "multiplier": polynomial_text(multiplier, z)}
-                                     for j, multiplier in proof.equalities])}
-    if proof.dual:
-        parts["dual"] = _compact(_dual_json(proof.dual))
-    lines = [f'"format": "wsoscert", "version": {VERSION}', f'"problem": {json.dumps(stated)}',
-             *(f'"{key}": {json.dumps(value)}' for key, value in result.items()),
-             '"proof": {' + ",".join(f'\n  "{key}": {text}' for key, text in parts.items()) + "}"]
+        texts = [_compact(_leaf_json(node, z) if isinstance(node, Identity) else _branch_json(node, names))
+                 for node in nodes]
+        lines.append('"proof": {"kind": "tree", "nodes": [\n  ' + ",\n  ".join(texts) + "]}")
     return "{" + ",\n ".join(lines) + "}\n"
 
 
-def _compact(value: Any) -> str:
+def _compact(value: object) -> str:
     return json.dumps(value, separators=(",", ":"))
 
 
-def _block_json(block: Block, z: list[str]) -> dict[str, Any]:
-    def text(p: Poly) -> str:
-        if len(p.terms) > 1 and is_chebyshev_product(p):
-            return "*".join(z[v] if e == 1 else f"T({e}, {z[v]})" for v, e in p.lead())
-        return polynomial_text(p, z)
+def _problem_json(problem: Problem, version: int) -> Fields:
+    names = problem.names()
+    stated: Fields = {"variables": problem.variables}
+    if version > 1:
+        stated["integers"] = [names[v] for v in sorted(problem.integers)]
+        stated["definitions"] = [_definition_json(definition, names) for definition in problem.definitions]
+    stated["goal"] = problem.goal
+    if problem.claim:
+        stated["claim"] = formula_text(problem.claim, names)
+    else:
+        stated["polynomial"] = polynomial_text(problem.polynomial, names)
+    return stated | {"constraints": [formula_text(constraint, names) for constraint in problem.constraints]}
 
-    found: dict[str, Any] = {"weight": block.weight, "basis": [text(p) for p in block.basis]}
+
+def _definition_json(definition: Definition, names: Sequence[str]) -> Fields:
+    name, operation, operands, index, test = definition
+    own: Fields = {"index": index} if index else {"test": formula_text(test, names)} if test else {}
+    return {"name": name, "operation": operation, **own, "operands": [polynomial_text(p, names) for p in operands]}
+
+
+def _single_identity_text(identity: Identity, z: Sequence[str], hypotheses: int) -> str:
+    if identity.hypotheses != tuple(range(hypotheses)):
+        identity = renamed(identity, identity.hypotheses)
+    blocks = ",".join("\n   " + _compact(_block_json(block, z)) for block in identity.blocks)
+    parts = {"kind": _compact("identity"),
+             "change": _compact([list(map(str, identity.change.get(v, (ZERO, ONE)))) for v in range(len(z))]),
+             "strict": _compact(identity.strict), "blocks": f"[{blocks}]",
+             "equalities": _compact(_equalities_json(identity, z))}
+    if identity.dual:
+        parts["dual"] = _compact(_dual_json(identity.dual))
+    return "{" + ",".join(f'\n  "{key}": {text}' for key, text in parts.items()) + "}"
+
+
+def _branch_json(branch: Branch, names: Sequence[str]) -> Fields:
+    kind, on = branch
+    return {"kind": kind, "on": on if isinstance(on, int) else
+            polynomial_text(on, names) if isinstance(on, Poly) else formula_text(on, names)}
+
+
+def _leaf_json(identity: Identity, z: Sequence[str]) -> Fields:
+    def block_json(block: Block) -> object:
+        if block.gram is None or len(block.basis) > 1 or not block.gram[0, 0]:
+            return _block_json(block, z)
+        return [str(block.scale * block.gram[0, 0]), _basis_text(block.basis[0], z), *block.weight]
+
+    optional = {"change": {z[v]: list(map(str, pair)) for v, pair in identity.change.items()},
+                "equalities": _equalities_json(identity, z), "dual": identity.dual and _dual_json(identity.dual)}
+    return {"kind": "identity", "hypotheses": identity.hypotheses, "strict": identity.strict,
+            "blocks": list(map(block_json, identity.blocks)), **{key: part for key, part in optional.items() if part}}
+
+
+def _equalities_json(identity: Identity, z: Sequence[str]) -> list[Fields]:
+    return [{"constraint": j, "multiplier": polynomial_text(multiplier, z)} for j, multiplier in identity.equalities]
+
+
+def _basis_text(p: Poly, z: Sequence[str]) -> str:
+    if len(p.terms) > 1 and is_chebyshev_product(p):
+        return "*".join(z[v] if e == 1 else f"T({e}, {z[v]})" for v, e in leading_monomial(p))
+    return polynomial_text(p, z)
+
+
+def _block_json(block: Block, z: Sequence[str]) -> Fields:
+    found: Fields = {"weight": block.weight, "basis": [_basis_text(p, z) for p in block.basis]}
     if block.gram is not None:
         found["scale"] = str(block.scale)
         found["gram"] = [list(map(str, row[: i + 1])) for i, row in enumerate(block.gram.tolist())]
     return found
 
 
-def _dual_json(dual: Dual) -> dict[str, Any]:
+def _dual_json(dual: Dual) -> Fields:
     points = {"points": [list(map(str, point)) for point in dual.points]} if dual.basis == "lagrange" else {}
     return {"basis": dual.basis, "degree": dual.degree, "blocks": dual.blocks, **points,
             "vector": list(map(str, dual.vector))}
@@ -89,6 +139,7 @@ def check_replaceable(path: str) -> Source | None:
 
 
 def read_certificate(source: Source) -> Certificate:
+    """This checks form, not truth."""
     if not source.text.strip():
         raise InputError(f"{source.name}: the file is empty; expected a certificate")
     document = loads(source, _refuse_float)
@@ -102,133 +153,34 @@ def _refuse_float(text: str) -> None:
     raise InputError(f"{quoted(text)} is not allowed: a certificate writes exact numbers as strings, \"p/q\" or \"p\"")
 
 
-def _certificate(document: Any) -> Certificate:
-    if not isinstance(document, dict) or document.get("format") != "wsoscert":
-        raise InputError('this is not a certificate: it lacks "format": "wsoscert"')
-    if type(document.get("version")) is not int or document["version"] != VERSION:
-        raise InputError(f"unknown certificate version {quoted(document.get('version'))}; "
-                         f"this wsoscert reads version {VERSION}")
-    problem = _problem(fields(document, "the certificate", ["problem"], None)["problem"])
-    result = [] if problem.goal == "prove" else ["empty"] if "empty" in document else ["bound"]
-    fields(document, "the certificate", ["format", "version", "problem", "proof", *result])
-    if document.get("empty", True) is not True:
-        raise InputError("empty must be true")
-    bound = _rational(document["bound"], "bound") if "bound" in document else None
-    return Certificate(problem, bound, _proof(document["proof"], Names(scaled_names(len(problem.variables)))))
+def _certificate(document: object) -> Certificate:
+    try:
+        certificate = read_document(document)
+    except InputError as error:
+        if isinstance(error, LimitError) or not isinstance(document, dict) or document.get("version") != 1:
+            raise
+        certificate = read_document(respelt(document))
+    top = typed(document, dict, "the certificate")
+    expect(top["version"] > 1 or is_plain(certificate.problem),
+           "in version 1, each constraint must be one comparison, and the claim one inequality")
+    entries = items(top["proof"]["nodes"], "proof.nodes") if top["version"] > 1 else [(top["proof"], "proof")]
+    width = len(certificate.problem.names())
+    return certificate._replace(nodes=tuple(
+        node._replace(dual=_dual(entry, f"{where}.dual", width, len(node.blocks)))
+        if isinstance(node, Identity) and isinstance(entry, dict) and "dual" in entry else node
+        for node, (entry, where) in zip(certificate.nodes, entries, strict=True)))
 
 
-def _problem(value: Any) -> Problem:
-    goal = fields(value, "problem", ["goal"], None)["goal"]
-    if goal not in ("minimize", "maximize", "prove"):
-        raise InputError("problem.goal must be minimize, maximize or prove")
-    fields(value, "problem", ["variables", "goal", "claim" if goal == "prove" else "polynomial", "constraints"])
-    variables = tuple(typed(name, str, where) for name, where in items(value["variables"], "problem.variables"))
-    limits.VARIABLES.check(len(variables))
-    if len(set(variables)) < len(variables) or not all(map(is_name, variables)):
-        raise InputError("problem.variables must be distinct names")
-    names = Names(variables)
-    constraints = []
-    for text, where in items(value["constraints"], "problem.constraints"):
-        reader = _reader(text, where, names)
-        comparison, *more = reader.whole(Reader.comparisons)
-        if more:
-            raise InputError(f"{where} must be one comparison")
-        constraints.append(Constraint.comparing(*comparison))
-    if goal == "prove":
-        left, relation, right = read_claim(_reader(value["claim"], "problem.claim", names))
-    else:
-        left, relation, right = _polynomial(value["polynomial"], "problem.polynomial", names), "", Poly({})
-    refuse_ambiguous_names(names)
-    return Problem(variables, goal, left, tuple(constraints), relation, right)
-
-
-def _proof(value: Any, z: Names) -> Proof:
-    if fields(value, "proof", ["kind"], None)["kind"] != "identity":
-        raise InputError(f"unknown proof kind {quoted(value['kind'])}")
-    fields(value, "proof", ["kind", "change", "strict", "blocks", "equalities"], ["dual"])
-    change = []
-    for entry, where in items(value["change"], "proof.change"):
-        shift, scale = _rationals(entry, where, 2)
-        change.append((shift, scale))
-    equalities = []
-    for entry, where in items(value["equalities"], "proof.equalities"):
-        fields(entry, where, ["constraint", "multiplier"])
-        equalities.append((typed(entry["constraint"], int, f"{where}.constraint"),
-                           _polynomial(entry["multiplier"], f"{where}.multiplier", z)))
-    known: dict[str, Poly] = {}
-    blocks = tuple(_block(entry, where, z, known) for entry, where in items(value["blocks"], "proof.blocks"))
-    dual = _dual(value["dual"], len(z.index), len(blocks)) if "dual" in value else None
-    return Proof(tuple(change), _indices(value["strict"], "proof.strict"), blocks, tuple(equalities), dual)
-
-
-def _block(value: Any, where: str, z: Names, known: dict[str, Poly]) -> Block:
-    explicit = "gram" in typed(value, dict, where)
-    fields(value, where, ["weight", "basis", *(["scale", "gram"] if explicit else [])])
-    weight, texts = _indices(value["weight"], f"{where}.weight"), items(value["basis"], f"{where}.basis")
-    limits.BLOCK_SIZE.check(len(texts))
-    if not texts:
-        raise InputError(f"{where}.basis is empty")
-    for text, place in texts:
-        if typed(text, str, place) not in known:
-            known[text] = _polynomial(text, place, z)
-    basis = tuple(known[text] for text, _ in texts)
-    if not explicit:
-        return Block(weight, basis)
-    rows = items(value["gram"], f"{where}.gram")
-    limits.BLOCK_SIZE.check(len(rows))
-    lower = [_rationals(row, place, i + 1) for i, (row, place) in enumerate(rows)]
-    common = fmpz(1)
-    for denominator in {entry.q for row in lower for entry in row}:
-        common = common.lcm(denominator)
-        limits.DIGITS.check_bits(int(common.bit_length()))
-    limits.EXPANDED_DIGITS.check_bits(len(rows) ** 2 * int(common.bit_length()))
-    gram = fmpq_mat([row + [below[i] for below in lower[i + 1 :]] for i, row in enumerate(lower)])
-    return Block(weight, basis, gram, _rational(value["scale"], f"{where}.scale"))
-
-
-def _dual(value: Any, variables: int, blocks: int) -> Dual:
-    basis = fields(value, "proof.dual", ["basis"], None)["basis"]
-    if basis not in BASES:
-        raise InputError(f"proof.dual.basis must be one of {', '.join(BASES)}")
-    fields(value, "proof.dual", ["basis", "degree", "blocks", "vector", *(["points"] if basis == "lagrange" else [])])
-    degree, used = typed(value["degree"], int, "proof.dual.degree"), typed(value["blocks"], int, "proof.dual.blocks")
+def _dual(holder: Mapping[str, object], where: str, width: int, blocks: int) -> Dual:
+    basis = typed(fields(holder["dual"], where, ["basis"], None)["basis"], str, f"{where}.basis")
+    expect(basis in BASES, f"{where}.basis must be one of {', '.join(BASES)}")
+    value = fields(holder["dual"], where, ["basis", "degree", "blocks", "vector", *["points"] * (basis == "lagrange")])
+    degree, used = typed(value["degree"], int, f"{where}.degree"), typed(value["blocks"], int, f"{where}.blocks")
     limits.DEGREE.check(degree)
-    limits.CONE_SIZE.check(len(typed(value["vector"], list, "proof.dual.vector")))
-    vector = _rationals(value["vector"], "proof.dual.vector")
-    if any(entry.q != 1 for entry in vector):
-        raise InputError("proof.dual.vector must hold whole numbers")
-    points = tuple(tuple(_rationals(point, where, variables))
-                   for point, where in items(value.get("points", []), "proof.dual.points"))
+    CONE_SIZE.check(length := len(typed(value["vector"], list, f"{where}.vector")))
+    vector = rationals(value["vector"], f"{where}.vector", length)
+    expect(all(entry.q == 1 for entry in vector), f"{where}.vector must hold whole numbers")
+    points = tuple(tuple(rationals(*item, width)) for item in items(value.get("points", []), f"{where}.points"))
     if degree < 0 or not 0 < used <= blocks or (basis == "lagrange" and len(points) != len(vector)):
-        raise InvalidProof("proof.dual does not fit the proof's blocks")
+        raise InvalidProof(f"{where} does not fit the proof's blocks")
     return Dual(basis, degree, used, tuple(entry.p for entry in vector), points)
-
-
-def _reader(text: Any, where: str, names: Names) -> Reader:
-    if "#" in typed(text, str, where):
-        raise InputError(f"{where} must not hold a comment")
-    return Reader.of(text, where, names)
-
-
-def _polynomial(text: Any, where: str, names: Names) -> Poly:
-    return _reader(text, where, names).whole(Reader.sum)
-
-
-def _indices(value: Any, where: str) -> tuple[int, ...]:
-    limits.DEGREE.check(len(typed(value, list, where)))
-    return tuple(typed(index, int, place) for index, place in items(value, where))
-
-
-def _rational(text: Any, where: str) -> fmpq:
-    if type(text) is not str or not _RATIONAL.fullmatch(text):
-        raise InputError(f'{where} must be an exact number in a string, "p/q" or "p", not {quoted(text)}')
-    numerator, _, denominator = text.partition("/")
-    if len(text) > limits.DIGITS.most:
-        limits.DIGITS.check(max(len(numerator), len(denominator)))
-    return fmpq(fmpz(numerator), fmpz(denominator)) if denominator else fmpq(fmpz(numerator))
-
-
-def _rationals(value: Any, where: str, length: int | None = None) -> list[fmpq]:
-    if length not in (None, len(typed(value, list, where))):
-        raise InvalidProof(f"{where} has {len(value)} entries, not {length}")
-    return [_rational(text, where) for text in value]

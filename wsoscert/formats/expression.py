@@ -14,9 +14,11 @@ from typing import TypeVar
 
 from flint import fmpq, fmpz
 
-from ..core import limits
-from ..core.errors import InputError, LimitError
-from ..core.polynomial import Poly
+from ..check import limits
+from ..check.limits import InputError, LimitError
+from ..check.polynomial import Poly
+from ..core.limits import NESTING, room_to_nest
+from ..core.polynomials import chebyshev_of
 from .files import Source
 from .printing import quoted
 from .tokens import RELATIONS, Token, decimal_value, error_at, tokenize
@@ -82,7 +84,7 @@ class Reader:
     def whole(self, read: Callable[["Reader"], Value]) -> Value:
         """Read all of the statement with `read`."""
         try:
-            with limits.room_to_nest():
+            with room_to_nest():
                 value = read(self)
         except LimitError as error:
             raise error_at(self.source, self.tokens[max(self.position - 1, 0)].start, str(error), LimitError) from None
@@ -171,7 +173,7 @@ class Reader:
         while self.token.kind in ("+", "-"):
             negative ^= self.take().kind == "-"
         self.depth += 1
-        limits.NESTING.check(self.depth - 1)
+        NESTING.check(self.depth - 1)
         value = self._power()
         self.depth -= 1
         return -value if negative else value
@@ -232,7 +234,7 @@ class Reader:
         self.take()
         argument = self.sum()
         self.expect(")")
-        return self._counted(argument.chebyshev(int(degree[()].p)))
+        return self._counted(chebyshev_of(argument, int(degree[()].p)))
 
     def _variable(self, token: Token) -> Poly:
         names, name = self.names, token.text

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from ..core import limits
-from ..core.errors import InputError, LimitError
+from ..check.limits import InputError, LimitError
+from ..core.limits import FILE_SIZE
 
 _MARKS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
           (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
@@ -27,11 +27,11 @@ def read(path: str) -> Source:
     name = "<stdin>" if path == "-" else path
     try:
         with open(0 if path == "-" else path, "rb", closefd=path != "-") as file:
-            limits.FILE_SIZE.check(os.fstat(file.fileno()).st_size)
+            FILE_SIZE.check(os.fstat(file.fileno()).st_size)
             data = bytearray()
             while chunk := file.read(2**20):
                 data += chunk
-                limits.FILE_SIZE.check(len(data))
+                FILE_SIZE.check(len(data))
     except OSError as error:
         raise InputError(f"{name}: cannot read it: {error.strerror}") from None
     except LimitError as error:

@@ -4,7 +4,7 @@ from typing import Any
 
 from flint import fmpq, fmpz
 
-from ..core.errors import InputError
+from ..check.limits import InputError
 from .printing import quoted
 from .tokens import is_name
 

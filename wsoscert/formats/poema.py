@@ -8,13 +8,16 @@ from typing import Any
 
 from flint import fmpq
 
-from ..core import limits
-from ..core.errors import InputError
-from ..core.polynomial import Poly
-from ..core.problem import Constraint, Problem
+from ..check import limits
+from ..check.limits import InputError
+from ..check.polynomial import Poly
+from ..check.reader import fields, items, typed
+from ..check.statement import Constraint, Problem
+from ..core.formulas import as_formula, comparing
+from ..core.polynomials import product_of
 from .files import Source
 from .printing import quoted
-from .strict_json import fields, items, loads, typed
+from .strict_json import loads
 from .tokens import decimal_value, grammar_names
 
 _GOALS = {"inf": "minimize", "min": "minimize", "sup": "maximize", "max": "maximize"}
@@ -43,14 +46,14 @@ def _problem(document: Any) -> Problem:
         raise InputError('this POEMA file has no objective, so there is nothing to bound; add an "objective"')
     labels = _labels(document)
     objective = fields(document["objective"], "objective", ["set", "polynomial"], None)
-    if typed(objective["set"], str, "objective.set") not in _GOALS:
+    if (sense := typed(objective["set"], str, "objective.set")) not in _GOALS:
         raise InputError(f"objective.set must be `inf` or `sup`, not {quoted(objective['set'])}")
     constraints = []
-    for entry, where in items(document.get("constraints") or [], "constraints"):
-        fields(entry, where, ["set", "polynomial"], None)
+    for item, where in items(document.get("constraints") or [], "constraints"):
+        entry = fields(item, where, ["set", "polynomial"], None)
         constraints += _constraints(_polynomial(entry, where, len(labels)), entry["set"], f"{where}.set")
-    return Problem(grammar_names(labels), _GOALS[objective["set"]], _polynomial(objective, "objective", len(labels)),
-                   tuple(constraints), labels=labels)
+    return Problem(grammar_names(labels), _GOALS[sense], _polynomial(objective, "objective", len(labels)),
+                   tuple(map(as_formula, constraints)), labels=labels)
 
 
 def _labels(document: dict[str, Any]) -> tuple[str, ...]:
@@ -69,7 +72,7 @@ def _constraints(p: Poly, allowed: Any, where: str) -> list[Constraint]:
     if isinstance(allowed, str):
         allowed = allowed.replace(" ", "")
         if allowed in _SETS:
-            return [Constraint.comparing(p, _SETS[allowed], Poly({}))]
+            return [comparing(p, _SETS[allowed], Poly({}))]
         if allowed[:1] + allowed[-1:] == "[]":
             allowed = [_signed_decimal(end) for end in allowed[1:-1].split(",")]
     if not isinstance(allowed, list) or len(allowed) != 2:
@@ -89,8 +92,8 @@ def _coefficient(value: Any, where: str) -> fmpq:
 def _polynomial(holder: dict[str, Any], where: str, count: int) -> Poly:
     where += ".polynomial"
     terms = []
-    for term, place in items(fields(holder["polynomial"], where, ["terms"], None)["terms"], f"{where}.terms"):
-        if not 1 <= len(typed(term, list, place)) <= 3:
+    for item, place in items(fields(holder["polynomial"], where, ["terms"], None)["terms"], f"{where}.terms"):
+        if not 1 <= len(term := typed(item, list, place)) <= 3:
             raise InputError(f"{place} must be [c], [c, exponents] or [c, exponents, variables]")
         lists = [[typed(number, int, at) for number, at in items(part, place)] for part in term[1:]]
         exponents = lists[0] if lists else []
@@ -99,5 +102,5 @@ def _polynomial(holder: dict[str, Any], where: str, count: int) -> Poly:
                 or not all(1 <= v <= count for v in variables):
             raise InputError(f"{place} must pair exponents of 0 or more with variables from 1 to {count}")
         powers = [Poly.variable(v - 1) ** e for v, e in zip(variables, exponents, strict=True)]
-        terms.append(Poly.product(powers).scaled(_coefficient(term[0], place)))
+        terms.append(product_of(powers).scaled(_coefficient(term[0], place)))
     return Poly.sum(terms)

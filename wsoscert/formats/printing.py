@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 from flint import fmpq, fmpz
 
-from ..core.certificate import Certificate
-from ..core.polynomial import Monomial, Poly, graded_order, powers_of_s
-from ..core.problem import Constraint, Problem
+from ..check.points import powers_of_s
+from ..check.polynomial import Monomial, Poly, graded_order
+from ..check.printer import Printer, polynomial_text
+from ..check.statement import Problem
 
 
 def signed_terms(polynomial: Poly) -> list[tuple[bool, fmpq, Monomial]]:
@@ -20,14 +21,6 @@ def join_terms(terms: Sequence[tuple[bool, str]]) -> str:
     return "0" if not text else text[3:] if text[1] == "+" else "-" + text[3:]
 
 
-def polynomial_text(polynomial: Poly, names: Sequence[str], power: str = "^") -> str:
-    def term(c: fmpq, monomial: Monomial) -> str:
-        factors = [names[v] if e == 1 else f"{names[v]}{power}{e}" for v, e in monomial]
-        return "*".join(factors if c == 1 and factors else [str(c), *factors])
-
-    return join_terms([(negative, term(c, monomial)) for negative, c, monomial in signed_terms(polynomial)])
-
-
 def curve_text(coordinate: Poly) -> str:
     """A coordinate of a curve, whose variable 0 is s and whose variable 1 is 1/s."""
     terms: dict[Monomial, fmpq] = {
@@ -35,33 +28,14 @@ def curve_text(coordinate: Poly) -> str:
     return polynomial_text(Poly(terms), ["s", "(1/s)"])
 
 
-def constraint_text(constraint: Constraint, names: Sequence[str]) -> str:
-    return f"{polynomial_text(constraint.polynomial, names)} {constraint.relation} 0"
-
-
-def claim_text(problem: Problem, bound: fmpq | None = None) -> str:
-    left, relation, right = problem.claim(bound)
-    return f"{polynomial_text(left, problem.variables)} {relation} {polynomial_text(right, problem.variables)}"
-
-
-def _domain_lines(problem: Problem) -> list[str]:
-    return ["  " + constraint_text(constraint, problem.variables) for constraint in problem.constraints]
-
-
 def problem_text(problem: Problem) -> str:
-    goal = claim_text(problem) if problem.goal == "prove" else polynomial_text(problem.polynomial, problem.variables)
-    return "\n".join([f"{problem.goal} {goal}", *(["subject to"] if problem.constraints else []),
-                      *_domain_lines(problem)])
-
-
-def statement_text(certificate: Certificate) -> str:
-    """The theorem that the certificate is about."""
-    problem = certificate.problem
-    names = ", ".join(problem.variables) or "numbers"
-    if certificate.says_empty():
-        return "\n".join([f"no real {names} satisfy", *_domain_lines(problem)])
-    scope = f"for all real {names}" + (" with" if problem.constraints else "")
-    return "\n".join([claim_text(problem, certificate.bound), scope, *_domain_lines(problem)])
+    """The problem as it was understood."""
+    printer = Printer(problem)
+    goal = printer.formula(problem.claim) if problem.claim else printer.polynomial(problem.polynomial)
+    lines = [f"integer {', '.join(problem.variables[v] for v in sorted(problem.integers))}"] * bool(problem.integers)
+    lines += map(printer.formula, problem.constraints)
+    return "\n".join([f"{problem.goal} {goal}", *["subject to"] * bool(lines), *(f"  {line}" for line in lines),
+                      *(f"where {text}" for text in printer.apart)])
 
 
 def decimal_exponent(value: fmpq) -> int:

@@ -2,13 +2,15 @@
 
 import re
 
-from ..core.errors import InputError
-from ..core.polynomial import Poly
-from ..core.problem import Constraint, Problem
+from ..check.limits import InputError
+from ..check.polynomial import Poly
+from ..check.statement import Comparison, Problem
+from ..core.formulas import comparing, reordered
 from .expression import Names, Reader
 from .files import Source
 from .printing import quoted
 from .statements import Statement, compares, definition_length, keyword, split_at_commas, split_statements
+from .terms import Terms
 from .tokens import RELATIONS, error_at, is_reserved
 
 _INFINITY = ("inf", "infinity", "oo", "∞")
@@ -26,14 +28,14 @@ def read_problem_text(source: Source, domain: Source | None = None) -> Problem:
     if not statements:
         raise InputError(f"{source.name}: the file is empty; it should start with a goal such as `minimize x^2 - x`")
     goal, rest = _goal_statement(source, statements)
-    problem = _read_goal(source, *goal, names)
+    target = _read_goal(source, *goal, names)
     constraints = _read_constraints(source, rest, names) + (_read_constraints(domain, extra, names) if domain else [])
     refuse_ambiguous_names(names)
     for name in filter(is_reserved, names.plain):
         place, token = names.plain[name]
         raise error_at(place, token.start, f"{quoted(name)} is a word of the grammar; give this variable another name")
-    problem = problem._replace(variables=tuple(names.index), constraints=tuple(constraints))
-    return problem if declared else problem.reordered(sorted(names.index, key=natural_order))
+    problem = Terms().problem(list(names.index), goal[0], target, constraints)
+    return problem if declared else reordered(problem, sorted(names.index, key=natural_order))
 
 
 def add_domain(problem: Problem, domain: Source) -> Problem:
@@ -93,12 +95,9 @@ def _goal_statement(source: Source, statements: list[Statement]) -> tuple[tuple[
     return (goal or "minimize", body), [*more, *rest]
 
 
-def _read_goal(source: Source, goal: str, tokens: Statement, names: Names) -> Problem:
+def _read_goal(source: Source, goal: str, tokens: Statement, names: Names) -> Poly | Comparison:
     reader = Reader(source, tokens, names)
-    if goal != "prove":
-        return Problem((), goal, reader.whole(Reader.sum), ())
-    left, relation, right = read_claim(reader)
-    return Problem((), goal, left, (), relation, right)
+    return Comparison(*read_claim(reader)) if goal == "prove" else reader.whole(Reader.sum)
 
 
 def read_claim(reader: Reader) -> tuple[Poly, str, Poly]:
@@ -109,7 +108,7 @@ def read_claim(reader: Reader) -> tuple[Poly, str, Poly]:
     return chain[0]
 
 
-def _read_constraints(source: Source, statements: list[Statement], names: Names) -> list[Constraint]:
+def _read_constraints(source: Source, statements: list[Statement], names: Names) -> list[Comparison]:
     constraints = []
     for statement in statements:
         if keyword(statement) == "variables":
@@ -120,7 +119,7 @@ def _read_constraints(source: Source, statements: list[Statement], names: Names)
         for part in _spread_lists(source, split_at_commas(source, statement)):
             is_interval = any(token.kind == "in" for token in part)
             chain = Reader(source, part, names).whole(_interval if is_interval else Reader.comparisons)
-            constraints += [Constraint.comparing(*comparison) for comparison in chain]
+            constraints += [Comparison(*comparing(*comparison)) for comparison in chain]
     return constraints
 
 

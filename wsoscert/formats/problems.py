@@ -2,7 +2,7 @@
 
 import re
 
-from ..core.problem import Problem
+from ..check.statement import Problem
 from .files import Source
 from .problem_text import add_domain, read_problem_text
 

@@ -9,12 +9,16 @@ from collections.abc import Iterator
 from itertools import combinations, pairwise
 from typing import NamedTuple, TypeVar
 
-from ..core import limits
-from ..core.errors import InputError, LimitError
-from ..core.polynomial import Poly
-from ..core.problem import Constraint, Problem
+from ..check import limits
+from ..check.limits import InputError, LimitError
+from ..check.polynomial import Poly
+from ..check.statement import NOUGHT, Comparison, Constraint, Problem
+from ..core.formulas import allows, as_formula, comparing, opposite_of
+from ..core.limits import NESTING, room_to_nest
+from ..core.polynomials import UNIT, product_of
 from .files import Source
 from .printing import quoted
+from .terms import Terms
 from .tokens import decimal_value, error_at, grammar_names
 
 _TOKEN = re.compile(r'[\s\ufeff]+|;[^\r\n]*|([()]|\|[^|]*\||"[^"]*(?:""[^"]*)*"|[^\s();|"]+|.)', re.DOTALL)
@@ -60,14 +64,14 @@ _FALSE = (Constraint(Poly.constant(-1), ">="),)
 
 def read_smtlib(source: Source) -> Problem:
     script = _Script(source)
-    with limits.room_to_nest():
+    with room_to_nest():
         for command in _commands(source):
             if not script.run(command):
                 break
     if not script.labels and not script.constraints and not script.asked:
         raise InputError(f"{source.name}: the file is empty; it should hold SMT-LIB assertions")
-    return Problem(grammar_names(script.labels), "prove", Poly({}), tuple(dict.fromkeys(script.constraints)), ">=",
-                   Poly.constant(1), tuple(script.labels))
+    return Terms().problem(grammar_names(script.labels), "prove", Comparison(NOUGHT, ">=", UNIT),
+                           map(as_formula, dict.fromkeys(script.constraints)), labels=script.labels)
 
 
 def _commands(source: Source) -> Iterator[Node]:
@@ -76,8 +80,8 @@ def _commands(source: Source) -> Iterator[Node]:
         text = match[1]
         if text == "(":
             opened.append(Node("", [], match.start()))
-            if len(opened) > limits.NESTING.most:
-                raise error_at(source, match.start(), limits.NESTING.message(), LimitError)
+            if len(opened) > NESTING.most:
+                raise error_at(source, match.start(), NESTING.message(), LimitError)
         elif text in ("|", '"'):
             raise error_at(source, match.start(), "this quotation is never closed")
         elif text and not opened:
@@ -108,11 +112,11 @@ def _conjunction(parts: list[Formula], node: Node) -> Formula:
 def _comparison(left: Poly, relation: str, right: Poly, node: Node) -> Formula:
     if relation == "distinct":
         return _comparison(left, "=", right, node).negated()
-    constraint = Constraint.comparing(left, relation, right)
+    constraint = comparing(left, relation, right)
     if constraint.polynomial.is_constant():
         true = Formula((), _FALSE, node)
-        return true if constraint.allows(constraint.polynomial[()]) else true.negated()
-    opposite = Constraint(constraint.polynomial**2, ">") if relation == "=" else constraint.negated()
+        return true if allows(constraint, constraint.polynomial[()]) else true.negated()
+    opposite = Constraint(constraint.polynomial**2, ">") if relation == "=" else opposite_of(constraint)
     return Formula((constraint,), (opposite,), node)
 
 
@@ -209,7 +213,7 @@ class _Script:
         self.depth += 1
         self.steps += 1
         try:
-            limits.NESTING.check(self.depth)
+            NESTING.check(self.depth)
             limits.TERMS.check(self.steps)
             return self.atom(node, scope) if node.children is None else self.application(node, scope)
         except LimitError as error:
@@ -266,13 +270,13 @@ class _Script:
 
     def arithmetic(self, word: str, terms: list[Poly], node: Node) -> Value:
         if word in ("+", "*"):
-            return Poly.sum(terms) if word == "+" else Poly.product(terms)
+            return Poly.sum(terms) if word == "+" else product_of(terms)
         if word == "-":
             return -terms[0] if len(terms) == 1 else terms[0] - Poly.sum(terms[1:])
         if len(terms) < 2:
             raise self.fail(node, f"`{word}` needs two arguments or more")
         if word == "/":
-            divisor = Poly.product(terms[1:])
+            divisor = product_of(terms[1:])
             if not divisor or not divisor.is_constant():
                 raise self.fail(node, f"division by {'a variable' if divisor else 'zero'} is not supported")
             return terms[0] * Poly.constant(1 / divisor[()])

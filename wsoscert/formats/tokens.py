@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpz
 
-from ..core import limits
-from ..core.errors import InputError, LimitError
+from ..check import limits
+from ..check.limits import InputError, LimitError
+from ..core.limits import NESTING
 from .files import Source
 from .printing import quoted, visible
 
@@ -66,8 +67,8 @@ def tokenize(source: Source) -> list[Token]:
                 raise error_at(source, match.start(), f"unexpected character {quoted(text)}{advice}")
             if kind in ("(", "["):
                 opened.append(match.start())
-                if len(opened) > limits.NESTING.most:
-                    raise error_at(source, match.start(), limits.NESTING.message(), LimitError)
+                if len(opened) > NESTING.most:
+                    raise error_at(source, match.start(), NESTING.message(), LimitError)
             elif kind in (")", "]") and opened:
                 opened.pop()
         elif kind == "dotted":

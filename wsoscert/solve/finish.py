@@ -1,18 +1,15 @@
-"""The end of every search: centre on the aim, then round. Searches are generators, so that they can take turns."""
+"""The end of every search: centre on the aim, then round."""
 
-from collections.abc import Generator
-from typing import TypeVar
 
 from flint import fmpq
 
+from ..check.polynomial import Monomial
 from ..cone.bases import Basis
-from ..core.polynomial import Monomial
+from ..core.work import Work
 from .arithmetic import Float64, Stalled
 from .path import Path
 from .rounding import Solution, round_dual, round_grams
 
-Outcome = TypeVar("Outcome")
-Work = Generator[float, None, Outcome]  # before each step, yields a forecast of its seconds
 _MOST_CENTRING_STEPS = 12
 _CHEAP_STEP = 3.0  # seconds
 

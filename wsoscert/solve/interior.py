@@ -7,12 +7,13 @@ outside. If λ only tends to 0, s lies on a face: find the face and start again 
 import numpy as np
 from flint import fmpq, fmpq_mat
 
+from ..check.polynomial import ZERO, Monomial, Poly
 from ..cone.cone import Cone, Shape
-from ..core.polynomial import ZERO, Monomial, Poly
 from ..core.rationals import log2
+from ..core.work import Work
 from .arithmetic import Float64, Stalled
 from .faces import face_shapes
-from .finish import Patience, Work, centre, sharpen, step
+from .finish import Patience, centre, sharpen, step
 from .path import Path
 from .rounding import round_grams
 

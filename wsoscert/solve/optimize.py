@@ -12,10 +12,11 @@ from typing import NamedTuple, Protocol
 
 from flint import fmpq
 
-from ..core.polynomial import ONE, Monomial
+from ..check.polynomial import ONE, Monomial
 from ..core.rationals import simplest_between
+from ..core.work import Work
 from .arithmetic import Float64, Stalled
-from .finish import Patience, Work, centre, finish, sharpen, step, with_dual
+from .finish import Patience, centre, finish, sharpen, step, with_dual
 from .path import Path, Point
 from .rounding import Solution, proved_upper, round_grams
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq
 
+from ..check.polynomial import ONE, ZERO
 from ..cone.cone import Cone, Vector
-from ..core.polynomial import ONE, ZERO
 from ..core.rationals import from_float, log2, power_of_two, to_float
 from .arithmetic import Arithmetic, Array, Float64, Multiprecision, Stalled
 from .newton import Direction, Newton, Scaling, diagonal, longest_step, norm

@@ -5,11 +5,12 @@ from math import prod
 
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
+from ..check.polynomial import ONE, ZERO, Monomial, Poly
 from ..cone.barrier import Barrier, column, dot
 from ..cone.bases import Basis
 from ..cone.cone import Cone
 from ..cone.table import element, in_family
-from ..core.polynomial import ONE, ZERO, Monomial, Poly
+from ..core.polynomials import largest_coefficient
 from ..core.rationals import log2, power_of_two
 from .rounding import Solution, coarsest_rounding, is_valid, repaired
 
@@ -37,7 +38,7 @@ def box_moments(cone: Cone, centre: Mapping[int, fmpq]) -> Iterator[list[fmpq]]:
 def exact_solution(barrier: Barrier, basis: Basis, x: fmpq_mat, target: dict[Monomial, fmpq]) -> Solution:
     """S(x, s) rounded as coarsely as keeps it semidefinite, and x as coarsely as keeps it a certificate."""
     S = barrier.gram(x, barrier.polynomial(target))
-    unit = power_of_two(log2(Poly(target).largest_coefficient() or ONE))
+    unit = power_of_two(log2(largest_coefficient(Poly(target)) or ONE))
     bits = max(log2(sum(M[i, i] for i in range(M.nrows())) * unit) for M in (gram.inv() for gram in S))
     while True:
         scale = unit * power_of_two(-bits)

@@ -7,12 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
-from ..check.definite import is_semidefinite
+from ..check.certificate import Block, Dual
+from ..check.polynomial import ONE, Monomial
+from ..check.statement import Constraint
 from ..cone.barrier import pairing
 from ..cone.bases import Basis
 from ..cone.cone import Cone
-from ..core.certificate import Dual
-from ..core.polynomial import Monomial
+from ..core.argument import Leaf
+from ..core.cholesky import has_no_negative_eigenvalue
 from ..core.rationals import log2, power_of_two
 from .arithmetic import Array, Float64, Stalled
 from .newton import diagonal
@@ -28,6 +30,12 @@ class Solution(NamedTuple):
     scale: fmpq
     dual: Dual | None = None
 
+    def leaf(self, hypotheses: Sequence[Constraint], strict: Sequence[int], fixed: Sequence[Block] = (),
+             factor: fmpq = ONE) -> Leaf:
+        cone = self.cone
+        blocks = [part.block(gram, self.scale * factor) for part, gram in zip(cone.parts, self.grams, strict=True)]
+        return cone.domain.back(hypotheses, strict, [*blocks, *fixed], cone.quotient.multipliers, self.dual)
+
 
 def repaired(cone: Cone, integers: Iterable[fmpz_mat], scale: fmpq, target: dict[Monomial, fmpq]) -> Solution:
     """Gram matrices near scale * integers that expand to the target exactly. They may be indefinite."""
@@ -38,7 +46,7 @@ def repaired(cone: Cone, integers: Iterable[fmpz_mat], scale: fmpq, target: dict
 
 
 def is_valid(solution: Solution) -> bool:
-    return all(is_semidefinite(gram.numer_denom()[0]) for gram in solution.grams)
+    return all(has_no_negative_eigenvalue(gram) for gram in solution.grams)
 
 
 def smallest_eigenvalue(operator: Operator, S: Stacks) -> fmpq:
@@ -150,6 +158,6 @@ def round_dual(path: Path, basis: Basis) -> Dual | None:
 def proved_upper(cone: Cone, x: Sequence[fmpq], s: Sequence[fmpq], e: Sequence[fmpq]) -> fmpq | None:
     """Weak duality, exactly: if Λ(x) >= 0, then s - λ e in Σ needs λ <= <s, x> / <e, x>."""
     mass = pairing(e, x)
-    if mass <= 0 or not all(is_semidefinite(X.numer_denom()[0]) for X in cone.Lambda(x)):
+    if mass <= 0 or not all(has_no_negative_eigenvalue(X) for X in cone.Lambda(x)):
         return None
     return pairing(s, x) / mass

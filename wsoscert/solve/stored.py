@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq
 
+from ..check.limits import InvalidProof
+from ..check.polynomial import ONE, Monomial
 from ..cone.barrier import Barrier, column, is_dual_interior, pairing
 from ..cone.cone import Cone, Vector
-from ..core.errors import InvalidProof
-from ..core.polynomial import ONE, Monomial
 from ..core.rationals import log2, to_float
 from .arithmetic import Float64, Stalled
 from .newton import Direction, Newton, Scaling, diagonal

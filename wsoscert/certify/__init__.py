@@ -1,0 +1,1 @@
+"""The one door from a candidate to a checked result."""

@@ -1,0 +1,1 @@
+"""Sizes and pictures of a certificate."""

@@ -1,0 +1,111 @@
+"""Gram matrices as explicit squares, and a proof's identity in the user's variables."""
+
+from typing import NamedTuple
+
+from flint import arb_mat, ctx, fmpq, fmpq_mat, fmpz, fmpz_mat
+
+from ..check.certificate import Block, Certificate, Identity
+from ..check.limits import InputError
+from ..check.polynomial import Poly
+from ..check.proof import chosen
+from ..check.statement import Constraint, hypotheses_of
+from ..core.argument import in_x
+from ..core.cholesky import exact, inverse_cholesky, rounded
+from ..core.formulas import is_plain
+from ..core.polynomials import content
+from ..core.rationals import log2, power_of_two
+
+
+class Square(NamedTuple):
+    """c * (sum of a * basis[j])^2, with c > 0."""
+
+    c: fmpq
+    combination: list[tuple[int, fmpz]]  # (j, a)
+
+
+class Squares(NamedTuple):
+    """The product of the hypotheses that `weight` names, times a sum of squares."""
+
+    weight: tuple[int, ...]
+    basis: list[Poly]
+    squares: list[Square]
+
+
+def primitive(c: fmpq, coefficients: list[fmpq]) -> Square:
+    """The same square, with coprime whole coefficients."""
+    unit = content(coefficients)
+    return Square(c * unit**2, [(j, (a / unit).p) for j, a in enumerate(coefficients) if a])
+
+
+def only_identity(certificate: Certificate) -> Identity:
+    (root, *others) = certificate.nodes
+    if others or not isinstance(root, Identity) or not is_plain(certificate.problem):
+        raise InputError("only a certificate of version 1 can be shown or exported")
+    return root
+
+
+def comparisons_of(certificate: Certificate) -> list[Constraint]:
+    return chosen(only_identity(certificate), hypotheses_of(certificate.problem, certificate.bound))
+
+
+def to_x(certificate: Certificate) -> dict[int, Poly]:
+    return in_x(only_identity(certificate).change)
+
+
+def squares_of(block: Block, fewest_up_to: int = 1) -> Squares:
+    """The block must have passed the checker. The fewest squares have long entries with unrelated denominators."""
+    assert block.gram is not None
+    S, denominator = block.gram.numer_denom()
+    found = (_by_cholesky(S) if S.nrows() > fewest_up_to else None) or _by_elimination(S)
+    return Squares(block.weight, list(block.basis), [Square(c * block.scale / denominator, q) for c, q in found])
+
+
+def whole_squares(certificate: Certificate) -> list[Squares]:
+    """The nonzero blocks, over bases in the user's variables with whole coefficients."""
+    images, found = to_x(certificate), []
+    for weight, basis, squares in map(squares_of, only_identity(certificate).blocks):
+        basis = [p.compose(images) for p in basis]
+        unit = content(c for p in basis for c in p.terms.values())
+        if squares:
+            found.append(Squares(weight, [p.scaled(1 / unit) for p in basis],
+                                 [Square(c * unit**2, q) for c, q in squares]))
+    return found
+
+
+def _by_elimination(S: fmpz_mat) -> list[Square]:
+    """Exact LDL. In a semidefinite matrix, a zero pivot has a zero row."""
+    rest, found = fmpq_mat(S), []
+    for i in range(S.nrows()):
+        if pivot := rest[i, i]:
+            row = [rest[i, j] for j in range(S.nrows())]
+            found.append(primitive(1 / pivot, row))
+            rest -= fmpq_mat([[a / pivot] for a in row]) * fmpq_mat([row])
+    return found
+
+
+def _by_cholesky(S: fmpz_mat) -> list[Square] | None:
+    """S = L L' + D, with L a rounded Cholesky factor of S - δI, and D diagonally dominant. None if S is singular."""
+    n = S.nrows()
+    top = max(int(S[i, i].bit_length()) for i in range(n))
+    for precision in (2 * top + 64, 8 * top + 512):
+        try:
+            with ctx.workprec(precision):
+                R, negative = inverse_cholesky(arb_mat(S))
+                delta = 1 / (2 * sum(entry * entry for entry in R.entries()))  # at most half the least eigenvalue
+                shifted = arb_mat(S) - arb_mat([[delta * (i == j) for j in range(n)] for i in range(n)])
+                bits = top // 2 + 3 * n.bit_length() // 2 + 3 - log2(exact(delta))
+                factor = rounded(shifted * inverse_cholesky(shifted)[0].transpose(), bits).tolist()
+        except ZeroDivisionError:
+            continue
+        L = fmpz_mat([row[: i + 1] + [0] * (n - 1 - i) for i, row in enumerate(factor)])
+        unit = power_of_two(-2 * bits)
+        D = (fmpq_mat(S) - fmpq_mat(L * L.transpose()) * unit).tolist()
+        spare = [2 * row[i] - sum(map(abs, row)) for i, row in enumerate(D)]
+        if not negative and min(spare) > 0:
+            one = fmpz(1)
+            return [*(Square(unit, [(j, a) for j, a in enumerate(column) if a]) for column in L.transpose().tolist()
+                      if any(column)),
+                    *(Square(c, [(i, one)]) for i, c in enumerate(spare)),
+                    *(Square(abs(c), [(j, one), (i, one if c > 0 else -one)])
+                      for i, row in enumerate(D) for j, c in enumerate(row[:i]) if c)]
+    return None

@@ -1,0 +1,1 @@
+"""Search for witnesses, counterexamples and curves. What is found here still has to pass the checker."""

@@ -1,0 +1,1 @@
+"""Simplify a statement, and carry its proof back."""

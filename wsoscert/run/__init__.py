@@ -1,0 +1,1 @@
+"""Processes, time limits, batches and the cluster."""

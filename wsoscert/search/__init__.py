@@ -1,0 +1,1 @@
+"""The strategies, and the schedule that shares the time among them."""

@@ -1,0 +1,235 @@
+"""The state of one `bound` run: the best certified bound, the best witness, and the result that they add up to.
+
+Inside, everything is a minimization: `maximize P` is `minimize -P`.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from flint import fmpq
+
+from ..certify import evidence
+from ..certify.recovery import Stored
+from ..certify.results import Result, Witness, fraction, rational
+from ..certify.seal import resealed, sealed
+from ..check.certificate import Certificate, Identity
+from ..check.limits import InputError, InvalidProof
+from ..check.polynomial import ZERO, Poly
+from ..check.statement import Constraint, Problem
+from ..cone.cone import Cone
+from ..cone.plan import box_pairs, enclosed_variables
+from ..core.case import Case
+from ..core.errors import TooLarge
+from ..core.polynomials import UNIT
+from ..core.rationals import round_up
+from ..formats.printing import decimal_text, problem_text
+from ..points.landscape import Array
+from ..points.witness import Explorer
+from ..rewrite.domain import Domain
+from ..rewrite.frame import choose_change
+from ..solve.optimize import Optimum
+from ..solve.path import Path
+from .claims import Claim, Multiplier, lowest_degree, plans
+from .session import Session
+from .strategy import Bounded
+from .univariate import near_minima
+
+_QUICK_ROOTS_BELOW, _EXACT_ROOTS_BELOW = 42, 121  # degrees up to which root isolation takes a moment, and a second
+_NO_BOUND = ("no bound was found, and there may be none; try a longer --timeout, a higher --degree, or limits on "
+             "variables that have none")
+
+
+class Start(NamedTuple):
+    """The certificate of `--from`, and its dual vector if that is of use."""
+
+    certificate: Certificate
+    stored: Stored | None
+
+
+class Enclosure:
+    """The subject of a strategy for `bound`. `domain` holds the facts of `case`, and t is the objective there."""
+
+    def __init__(self, problem: Problem, session: Session, start: Start | None = None) -> None:
+        self.problem, self.session, self.options = problem, session, session.options
+        self.case, self.stored = Case.of(problem), start and start.stored
+        self.sign = 1 if problem.goal == "minimize" else -1
+        self.objective = problem.polynomial.scaled(self.sign)
+        self.domain = self.stored.cone.domain if self.stored else \
+            Domain(self.case.facts, choose_change(self.case.width, problem.polynomial, self.case.facts))
+        self.t = self.domain.reduce(self.objective.compose(self.domain.to_z))
+        if self.options.degree is not None and self.options.degree < self.t.degree():
+            raise InputError(f"--degree {self.options.degree} is below the polynomial's degree, {self.t.degree()}")
+        self.explorer = Explorer(self.domain, self.t)
+        self.is_enclosed = enclosed_variables(self.domain) >= set(self.explorer.variables)
+        self.plain_plans = plans(self.domain, [self.t, UNIT], self.options)
+        self.is_refused = False  # whether even the first cone is too large
+        self.tolerance = session.options.tolerance
+        self._final: tuple[Result, fmpq | None] | None = None  # with a proved ceiling for its cone
+        self._passing: Result | None = None  # saved on the way, in case the run is stopped
+        self._next_save = 1.5
+        session.report(self.result())
+        if start:
+            self._keep(start.certificate)
+
+    def _keep(self, old: Certificate) -> None:
+        dual = old.nodes[0].dual if isinstance(old.nodes[0], Identity) else None
+        if old.bound is not None and old.problem == self.problem._replace(labels=()) \
+                and self.options.basis in ("auto", dual and dual.basis):
+            self._final = resealed("bounded", old, self.options.dual_only), None
+            self.session.report(self.result())
+
+    def resumes(self) -> bool:
+        """Whether the first attempt is to go on from the stored vector."""
+        return self.stored is not None and not self.t.is_constant() \
+            and self.options.degree in (None, self.stored.cone.quotient.degree)
+
+    def prepare(self, *, is_first: bool) -> bool:
+        """Look for witnesses before a stage, and say whether the stage is worth starting."""
+        # On an interval, descent in the Chebyshev basis finds the minimum sooner than exact roots of high degree do.
+        quick = _QUICK_ROOTS_BELOW if box_pairs(self.domain) else _EXACT_ROOTS_BELOW
+        if is_first:
+            self._exact_witness(range(quick))
+            return True
+        if self.is_refused or (self.stored and self.result().status == "bounded"):
+            return False
+        self.explore(16, self.lower())
+        self._exact_witness(range(quick, _EXACT_ROOTS_BELOW))
+        self.session.report(self.result())
+        return not self.is_closed()
+
+    def _exact_witness(self, degrees: range) -> None:
+        if len(self.explorer.variables) == 1 and lowest_degree(self.domain, self.t) in degrees:
+            (v,) = self.explorer.variables
+            for point in near_minima(self.t, self.domain.reduced, v, self.tolerance(ZERO) / 30):
+                self.explorer.offer({v: point})
+
+    def last_word(self) -> Result:
+        if self.session.obstacle and self.is_refused and self.result().bound is None:
+            raise TooLarge(self.session.obstacle)
+        return self.result()
+
+    def under(self, c: fmpq) -> Case:
+        """Where the objective is under c."""
+        return self.case._replace(claim=Constraint(Poly.constant(c) - self.objective, ">"))
+
+    def claim(self, c: fmpq | None) -> Claim:
+        """That the objective is at least c; without c, that the domain is empty."""
+        return Claim(self.case if c is None else self.under(c), self.domain, self.session)
+
+    def level(self, result: Result) -> fmpq:
+        assert result.bound is not None
+        return self.sign * rational(result.bound)
+
+    def lower(self) -> fmpq | None:
+        return self._final and self.level(self._final[0])
+
+    def ceiling(self, path: Path | None = None) -> fmpq | None:
+        if path is not None:
+            with path.arithmetic.active():
+                moments = path.arithmetic.floats(path.point.x)
+            self.explore(12, path.upper() + path.gap() / 100, path.cone, moments)
+        return self.explorer.best and self.explorer.best[0]
+
+    def explore(self, count: int, expected: fmpq | None = None, cone: Cone | None = None,
+                moments: Array | None = None) -> None:
+        """Descend from several starts, or until a point is as low as expected."""
+        explorer = self.explorer
+
+        def is_low(value: fmpq | None) -> bool:
+            return expected is not None and value is not None and value <= expected + self.tolerance(expected) / 10
+
+        if is_low(self.ceiling()):
+            return
+        found: list[tuple[fmpq, int, Array]] = []
+        for z in explorer.minima(explorer.starts(count, cone, moments)):
+            found.append((explorer.value(z), len(found), z))
+            if is_low(found[-1][0]):
+                break
+        for value, _, z in sorted(found)[:3]:
+            if explorer.best is None or value < explorer.best[0] + explorer.unit / 10**12:
+                explorer.settle(z, self.tolerance(value) / 30)
+
+    def bounded(self, optimum: Optimum, multiplier: Multiplier) -> Bounded:
+        goal, hypotheses = len(self.case.facts), self.under(optimum.c).comparisons()
+        return Bounded(optimum.c, optimum.solution.leaf(hypotheses, [goal], multiplier.blocks(goal)), optimum.upper)
+
+    def accept(self, found: Bounded) -> None:
+        """Keep the bound if it improves the answer, and the checker agrees."""
+        c, argument, upper = found
+        if self._final:
+            lower = self.level(self._final[0])
+            if c <= lower or (self._converged(*self._final) and c < lower + self.tolerance(c) / 100):
+                if upper is not None and upper >= lower and not self._converged(*self._final):
+                    self._final = self._final[0], upper  # as good as this cone's optimum, too
+                return
+        try:
+            self._final = sealed("bounded", self.problem, self.sign * c, argument, self.options.dual_only), upper
+        except InvalidProof:
+            return
+        self.session.report(self.result())
+
+    def save(self, path_state: str, make: Callable[[], Bounded | None], cost: float, urgent: bool = False) -> None:
+        """Now and then, certify a bound that is not final. It counts only if no final one is as good.
+
+        `cost` is a forecast of the seconds that this takes.
+        """
+        session = self.session
+        session.report(path_state)
+        began, last_chance = session.elapsed(), not self._passing and session.left(essential=True) < 1 + 4 * cost
+        if began < (0.1 if urgent else 0.3 if last_chance else max(self._next_save, 15 * cost)):
+            return
+        found = make()
+        known = [self.level(result) for result in (self._passing, self._final and self._final[0]) if result]
+        if found and all(found.level > level for level in known):
+            try:
+                self._passing = sealed("undecided", self.problem, self.sign * found.level, found.argument)
+            except InvalidProof:
+                return
+            session.report(self.result())
+        if found:
+            self._next_save = max(1.5 * began, began + 20 * (session.elapsed() - began))
+
+    def _gap(self, result: Result, upper: fmpq | None) -> fmpq | None:
+        ceilings = [value for value in (upper, self.ceiling()) if value is not None]
+        return min(ceilings) - self.level(result) if ceilings else None
+
+    def _converged(self, result: Result, upper: fmpq | None) -> bool:
+        gap = self._gap(result, upper)
+        return gap is not None and gap <= self.tolerance(self.level(result))
+
+    def is_closed(self) -> bool:
+        """Whether nothing is left to gain, judging by the witness or else by a point that is nearly feasible."""
+        if not self._final or not self._converged(*self._final):
+            return False
+        lower, estimate = self.level(self._final[0]), self.explorer.estimate
+        return self._converged(self._final[0], None) or (
+            estimate is not None and estimate - lower <= self.tolerance(lower) + self.explorer.unit / 10**13)
+
+    def result(self) -> Result:
+        witness = self._witness()
+        candidates = [pair for pair in (self._final, self._passing and (self._passing, None)) if pair]
+        if not candidates:
+            obstacle = f" ({self.session.obstacle})" if self.session.obstacle else ""
+            return Result("undecided", witness=witness, goal=self.problem.goal, statement=problem_text(self.problem),
+                          message=_NO_BOUND + obstacle)
+        result, upper = candidates[0] if self._converged(*candidates[0]) else \
+            max(candidates, key=lambda pair: self.level(pair[0]))
+        gap, tolerance = self._gap(result, upper), self.tolerance(self.level(result))
+        result = replace(result, witness=witness, iterations=self.session.iterations,
+                         tight=self._converged(result, None),
+                         gap=None if gap is None else fraction(max(gap, min(round_up(gap), tolerance))
+                                                               if gap <= tolerance else round_up(gap)))
+        if self._converged(result, upper):
+            return replace(result, status="bounded")
+        return replace(result, status="undecided", message=(
+            f"the bound is proved, but not shown to be within {decimal_text(tolerance, up=True, digits=2)} of the "
+            "best; try a larger --tol, or go on with --from and a longer --timeout"))
+
+    def _witness(self) -> Witness | None:
+        if self.explorer.best is None:
+            return None
+        try:
+            return evidence.witness(self.problem, evidence.rational_point(self.domain.point(self.explorer.best[1])))
+        except InvalidProof:
+            return None

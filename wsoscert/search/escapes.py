@@ -1,0 +1,38 @@
+"""Show an objective unbounded, by a curve to infinity."""
+
+from contextlib import suppress
+from functools import partial
+
+from ..check.limits import InvalidProof
+from ..check.points import check_unbounded
+from ..core.work import Work
+from ..points.curves import find_curve
+from ..points.simplify import simplified_curve
+from .enclosure import Enclosure
+from .strategy import Attempt, Curve, Finding, Ladder
+
+_EARLY_TRIES, _LATE_TRIES = 200, 20_000  # the first few find the plain cases before a cone is tried in vain
+
+
+def by_early_curves(enclosure: Enclosure) -> list[Ladder[Finding]]:
+    if enclosure.is_enclosed or enclosure.t.is_constant() or enclosure.resumes():
+        return []
+    return [Ladder(1, [Attempt("a curve to infinity", 0, _curve(enclosure, _EARLY_TRIES))], 0.03)]
+
+
+def by_curves(enclosure: Enclosure) -> list[Ladder[Finding]]:
+    if enclosure.is_enclosed:
+        return []
+    return [Ladder(1, [Attempt("a curve to infinity", 0, _curve(enclosure, _LATE_TRIES))])]
+
+
+def _curve(enclosure: Enclosure, tries: int) -> Work[Curve | None]:
+    yield 0
+    if enclosure.lower() is not None:
+        return None
+    enclosure.explore(4)
+    curve = yield from find_curve(enclosure.explorer, tries, lambda: enclosure.lower() is None)
+    with suppress(InvalidProof):
+        if curve:
+            return Curve(simplified_curve(enclosure.problem, curve, partial(check_unbounded, enclosure.problem)))
+    return None
