@@ -17,7 +17,9 @@ from wsoscert.rewrite.domain import Domain
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "samples"
-CERTIFICATES = {path.stem: path for path in sorted((ROOT / "tests/certificates").glob("*.json"))}
+EVERY_CERTIFICATE = {path.stem: path for path in sorted((ROOT / "tests/certificates").glob("*.json"))}
+TREES = {name: path for name, path in EVERY_CERTIFICATE.items() if name.startswith("v2-")}
+CERTIFICATES = {name: path for name, path in EVERY_CERTIFICATE.items() if name not in TREES}  # of version 1
 WSOSCERT = [sys.executable, "-m", "wsoscert"]
 IS_LONG = os.environ.get("WSOSCERT_FUZZ") == "long"
 
