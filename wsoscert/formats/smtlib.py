@@ -1,290 +1,259 @@
-"""Read SMT-LIB scripts in QF_NRA whose assertions form one conjunction.
+"""Read SMT-LIB scripts on real, integer and Boolean constants, without quantifiers.
 
 The problem is the claim `0 >= 1` on the assertions: it is true exactly when they have no solution.
 A construct that cannot be expressed is an error, never left out.
 """
 
 import re
-from collections.abc import Iterator
-from itertools import combinations, pairwise
+from collections.abc import Sequence
+from itertools import count, pairwise
 from typing import NamedTuple, TypeVar
 
 from ..check import limits
 from ..check.limits import InputError, LimitError
 from ..check.polynomial import Poly
-from ..check.statement import NOUGHT, Comparison, Constraint, Problem
-from ..core.formulas import allows, as_formula, comparing, opposite_of
+from ..check.statement import NOUGHT, Comparison, Formula, Problem
+from ..core.formulas import is_plain
 from ..core.limits import NESTING, room_to_nest
-from ..core.polynomials import UNIT, product_of
+from ..core.polynomials import UNIT
 from .files import Source
 from .printing import quoted
-from .terms import Terms
+from .smtlib_circuit import NO, YES
+from .smtlib_syntax import Node, commands
+from .smtlib_theory import FUNCTIONS, RESERVED, Term, Theory, Value, sort_of
 from .tokens import decimal_value, error_at, grammar_names
 
-_TOKEN = re.compile(r'[\s\ufeff]+|;[^\r\n]*|([()]|\|[^|]*\||"[^"]*(?:""[^"]*)*"|[^\s();|"]+|.)', re.DOTALL)
+STATING = ("declare-fun", "declare-const", "define-fun", "define-const", "define-sort", "assert")
 _IGNORED = ("set-logic", "set-info", "set-option", "get-model", "get-value", "get-info", "get-option", "get-proof",
-            "get-unsat-core", "get-assignment", "get-assertions", "echo")
-_COMPARISONS = ("<", "<=", ">", ">=", "=", "distinct")
-_BUILT_IN = {"true", "false", "not", "and", "or", "=>", "xor", "ite", "+", "-", "*", "/", "^", *_COMPARISONS}
+            "get-unsat-core", "get-unsat-assumptions", "get-assignment", "get-assertions", "echo")
+_INCREMENTAL = ("push", "pop", "reset", "reset-assertions")
+_TRANSCENDENTAL = re.compile(r"(arc|a)?(sin|cos|tan|cot|sec|csc)h?|exp|log|ln|pi|real\.pi|euler")
+_NUMBER = re.compile(r"[0-9]+(\.[0-9]*)?")
+_NEVER = Comparison(Poly.constant(-1), ">=")
+Bound = TypeVar("Bound")
 
 
-class Node(NamedTuple):
-    """An atom, or a list if `children` is not None."""
-
-    text: str
-    children: "list[Node] | None"
-    start: int
-
-    @property
-    def symbol(self) -> str:
-        return self.text[1:-1] if self.text.startswith("|") else self.text
-
-
-class Formula(NamedTuple):
-    """A formula and its negation as conjunctions. None where that would take the disjunction at `blame`."""
-
-    holds: tuple[Constraint, ...] | None
-    fails: tuple[Constraint, ...] | None
-    blame: Node
-
-    def negated(self) -> "Formula":
-        return Formula(self.fails, self.holds, self.blame)
+class TruthLabel(str):
+    """The label of a Bool constant. Its variable is positive where the constant is true."""
 
 
 class Macro(NamedTuple):
-    parameters: list[tuple[str, type]]
-    sort: type
+    parameters: dict[str, str]  # with their sorts
+    sort: str
     body: Node
-
-
-Value = Poly | Formula
-Bound = TypeVar("Bound")
-_FALSE = (Constraint(Poly.constant(-1), ">="),)
+    expansions: dict[tuple[Value, ...], Value]
 
 
 def read_smtlib(source: Source) -> Problem:
-    script = _Script(source)
-    with room_to_nest():
-        for command in _commands(source):
-            if not script.run(command):
-                break
-    if not script.labels and not script.constraints and not script.asked:
-        raise InputError(f"{source.name}: the file is empty; it should hold SMT-LIB assertions")
-    return Terms().problem(grammar_names(script.labels), "prove", Comparison(NOUGHT, ">=", UNIT),
-                           map(as_formula, dict.fromkeys(script.constraints)), labels=script.labels)
-
-
-def _commands(source: Source) -> Iterator[Node]:
-    opened: list[Node] = []
-    for match in _TOKEN.finditer(source.text):
-        text = match[1]
-        if text == "(":
-            opened.append(Node("", [], match.start()))
-            if len(opened) > NESTING.most:
-                raise error_at(source, match.start(), NESTING.message(), LimitError)
-        elif text in ("|", '"'):
-            raise error_at(source, match.start(), "this quotation is never closed")
-        elif text and not opened:
-            raise error_at(source, match.start(), f"expected `(`, but found {quoted(text)}")
-        elif text:
-            node = opened.pop() if text == ")" else Node(text, None, match.start())
-            if opened:
-                assert opened[-1].children is not None
-                opened[-1].children.append(node)
-            else:
-                yield node
-    if opened:
-        raise error_at(source, opened[-1].start, "this bracket is never closed")
-
-
-def _conjunction(parts: list[Formula], node: Node) -> Formula:
-    parts = [part for part in parts if part.holds != ()]
-    if any(part.fails == () for part in parts):
-        return Formula(_FALSE, (), node)
-    if len(parts) <= 1:
-        return parts[0] if parts else Formula((), _FALSE, node)
-    for part in parts:
-        if part.holds is None:
-            return Formula(None, None, part.blame)
-    return Formula(tuple(dict.fromkeys(c for part in parts for c in part.holds or ())), None, node)
-
-
-def _comparison(left: Poly, relation: str, right: Poly, node: Node) -> Formula:
-    if relation == "distinct":
-        return _comparison(left, "=", right, node).negated()
-    constraint = comparing(left, relation, right)
-    if constraint.polynomial.is_constant():
-        true = Formula((), _FALSE, node)
-        return true if allows(constraint, constraint.polynomial[()]) else true.negated()
-    opposite = Constraint(constraint.polynomial**2, ">") if relation == "=" else opposite_of(constraint)
-    return Formula((constraint,), (opposite,), node)
-
-
-class _Script:
-    def __init__(self, source: Source) -> None:
-        self.source = source
-        self.labels: list[str] = []
-        self.constraints: list[Constraint] = []
-        self.globals: dict[str, Value | Macro] = {}
-        self.asked = False
-        self.depth = self.steps = 0
-
-    def fail(self, node: Node, message: str) -> InputError:
-        return error_at(self.source, node.start, message)
-
-    def parts(self, node: Node, count: int | None = None) -> list[Node]:
-        if node.children is None or count not in (None, len(node.children)):
-            raise self.fail(node, "expected a list" + (f" of {count} parts" if count else ""))
-        return node.children
-
-    def name(self, node: Node) -> str:
-        if node.children is not None or node.text[0] in '"#:0123456789':
-            raise self.fail(node, "expected a symbol")
-        return node.symbol
-
-    def sort(self, node: Node) -> type:
-        if node.symbol not in ("Real", "Bool"):
-            raise self.fail(node, f"the sort {quoted(node.text or 'given here')} is not supported; only Real is")
-        return Poly if node.symbol == "Real" else Formula
-
-    def define(self, node: Node, value: Value | Macro) -> None:
-        if self.name(node) in self.globals or node.symbol in _BUILT_IN:
-            raise self.fail(node, f"{quoted(node.text)} is already defined")
-        self.globals[node.symbol] = value
-
-    def run(self, command: Node) -> bool:
-        """Carry out one command, and say whether to go on."""
-        if not command.children:
-            raise self.fail(command, "expected a command")
-        word = command.children[0].text
-        if word in _IGNORED or word == "exit":
-            return word != "exit"
-        if self.asked:
-            raise self.fail(command, f"{quoted(word)} after `check-sat` is not supported; ask one question per file")
-        if word == "check-sat":
-            self.parts(command, 1)
-            self.asked = True
-        elif word in ("declare-fun", "declare-const"):
-            _, name, *arguments, sort = self.parts(command, 4 if word == "declare-fun" else 3)
-            if arguments and self.parts(arguments[0]):
-                raise self.fail(command, "a declared function with arguments is not supported")
-            if self.sort(sort) is Formula:
-                raise self.fail(sort, "a variable of the sort `Bool` is not supported; only Real is")
-            self.define(name, Poly.variable(len(self.labels)))
-            self.labels.append(name.symbol)
-            limits.VARIABLES.check(len(self.labels))
-        elif word in ("define-fun", "define-const"):
-            _, name, *lists, sort, body = self.parts(command, 5 if word == "define-fun" else 4)
-            pairs = [self.parts(pair, 2) for parameters in lists for pair in self.parts(parameters)]
-            macro = Macro(list(self.bindings([(a, self.sort(b)) for a, b in pairs]).items()), self.sort(sort), body)
-            self.define(name, macro if pairs else self.expand(macro, [], command))
-        elif word == "assert":
-            formula = self.formulas([self.value(self.parts(command, 2)[1], {})], command)[0]
-            if formula.holds is None:
-                assert formula.blame.children
-                raise self.fail(formula.blame, f"this {quoted(formula.blame.children[0].text)} amounts to a "
-                                "disjunction, which is not supported; prove each case in a file of its own")
-            self.constraints += formula.holds
+    script, is_asked = Script(), False
+    for command in commands(source):
+        word = command_word(command)
+        if word == "exit":
+            break
+        if word in _IGNORED:
+            continue
+        if is_asked or word in _INCREMENTAL:
+            raise command.error(f"{quoted(word)}{' after `check-sat`' * is_asked} is not supported here; ask one "
+                                "question per file, or use `wsoscert smt`")
+        if is_asked := word in ("check-sat", "check-sat-assuming"):
+            for assumptions in command.parts(1 if word == "check-sat" else 2)[1:]:
+                for assumption in assumptions.parts():
+                    script.assume(assumption)
         else:
-            raise self.fail(command, f"the command {quoted(word)} is not supported")
-        return True
+            script.state(command)
+    if not script.theory.variables and not script.assertions and not is_asked:
+        raise InputError(f"{source.name}: the file is empty; it should hold SMT-LIB assertions")
+    return script.problem()[0]
 
-    def bindings(self, pairs: list[tuple[Node, Bound]]) -> dict[str, Bound]:
-        bound = {self.name(name): value for name, value in pairs}
-        if len(bound) < len(pairs):
-            raise self.fail(pairs[0][0], "a name is bound twice")
-        return bound
 
-    def formulas(self, values: list[Value], node: Node) -> list[Formula]:
-        found = [value for value in values if isinstance(value, Formula)]
-        if len(found) < len(values):
-            raise self.fail(node, "expected a formula, but found a real term")
-        return found
+def command_word(command: Node) -> str:
+    if not command.children or not command.children[0].text:
+        raise command.error("expected a command")
+    return command.children[0].text
 
-    def expand(self, macro: Macro, arguments: list[Value], node: Node) -> Value:
-        if [type(argument) for argument in arguments] != [sort for _, sort in macro.parameters]:
-            raise self.fail(node, "the arguments do not fit the function's definition")
-        value = self.value(macro.body, {name: a for (name, _), a in zip(macro.parameters, arguments, strict=True)})
-        if type(value) is not macro.sort:
-            raise self.fail(macro.body, "this term does not have the declared sort")
-        return value
 
-    def value(self, node: Node, scope: dict[str, Value]) -> Value:
-        self.depth += 1
-        self.steps += 1
+def _bindings(pairs: Sequence[tuple[Node, Bound]]) -> dict[str, Bound]:
+    bound = {name.name(): value for name, value in pairs}
+    if len(bound) < len(pairs):
+        raise pairs[0][0].error("a name is bound twice")
+    return bound
+
+
+def _as_sort(value: Value, sort: str, node: Node) -> Value:
+    if isinstance(value, Term) and sort == "Real":
+        return Term(value.polynomial)
+    if sort_of(value) != sort:
+        raise node.error(f"expected a term of the sort {sort}, but found one of the sort {sort_of(value)}")
+    return value
+
+
+def _unknown(node: Node) -> InputError:
+    if node.text in ("forall", "exists"):
+        return node.error(f"the quantifier {quoted(node.text)} is not supported")
+    if _TRANSCENDENTAL.fullmatch(node.text):
+        return node.error(f"{quoted(node.text)} is not declared, and transcendental functions are not supported")
+    advice = f"; a negative number is written (- {node.text[1:40]})" if re.match("-[0-9]", node.text) else ""
+    return node.error(f"{quoted(node.text)} is not declared{advice}" if node.text else "this function is not supported")
+
+
+class Script:
+    """The declarations, definitions and assertions so far."""
+
+    def __init__(self) -> None:
+        self.theory = Theory()
+        self.assertions: list[int] = []
+        self.named: dict[str, Value] = {}  # by `:named`
+        self._sorts = {sort: sort for sort in ("Real", "Int", "Bool")}
+        self._globals: dict[str, tuple[int, Value | Macro]] = {}  # numbered, since a macro sees only those before it
+        self._horizon: int | None = None
+        self._depth = self._steps = 0
+
+    def problem(self) -> tuple[Problem, list[list[int]]]:
+        """With the numbers of the assertions that state each of its constraints; a side constraint has none."""
+        theory, origins = self.theory, dict[int, list[int]]()
+        for number, assertion in enumerate([*self.assertions, *theory.side_constraints()]):
+            for signal in theory.circuit.conjuncts(assertion):
+                origins.setdefault(signal, []).extend([number] * (number < len(self.assertions)))
+        constraints = [_NEVER if signal == NO else theory.circuit.formula(signal) for signal in origins]
+        labels, integers = self._labels(), [v for v, variable in enumerate(theory.variables) if variable.sort == "Int"]
+
+        def on(formulas: Sequence[Formula]) -> Problem:
+            with room_to_nest():
+                return theory.terms.problem(grammar_names(labels), "prove", Comparison(NOUGHT, ">=", UNIT), formulas,
+                                            integers, labels)
+
+        problem = on(constraints)
+        if is_plain(problem._replace(constraints=())) and all(isinstance(c, Comparison) for c in constraints):
+            problem = on([Comparison(c.left**2, ">") if isinstance(c, Comparison) and c.relation == "!=" else c
+                          for c in constraints])  # so one cone can serve, and version 1 can state it
+        return problem, list(origins.values())
+
+    def _labels(self) -> list[str]:
+        taken, numbers = {label for label, _, is_declared in self.theory.variables if is_declared}, count(1)
+        return [TruthLabel(label) if sort == "Bool" else label if is_declared else
+                next(name for k in numbers if (name := f"{label}_{k}") not in taken)
+                for label, sort, is_declared in self.theory.variables]
+
+    def state(self, command: Node) -> None:
+        word = command_word(command)
+        if word in ("declare-fun", "declare-const"):
+            _, name, *arguments, sort = command.parts(4 if word == "declare-fun" else 3)
+            if arguments and arguments[0].parts():
+                raise command.error("a declared function with arguments is not supported")
+            kind = self._sort(sort)
+            x = self.theory.variable(name.name(), kind, is_declared=True)
+            self._define(name, self.theory.circuit.comparison(x, ">") if kind == "Bool" else Term(x, kind == "Int"))
+        elif word in ("define-fun", "define-const"):
+            _, name, *lists, sort, body = command.parts(5 if word == "define-fun" else 4)
+            pairs = [pair.parts(2) for parameters in lists for pair in parameters.parts()]
+            self._define(name, Macro(_bindings([(a, self._sort(b)) for a, b in pairs]), self._sort(sort), body, {})
+                         if pairs else _as_sort(self.value(body), self._sort(sort), body))
+        elif word == "define-sort":
+            _, name, parameters, sort = command.parts(4)
+            if parameters.parts() or name.name() in self._sorts:
+                raise command.error("`define-sort` is supported only as a new name for Real, Int or Bool")
+            self._sorts[name.symbol] = self._sort(sort)
+        elif word == "assert":
+            self.assume(command.parts(2)[1])
+        else:
+            raise command.error(f"the command {quoted(word)} is not supported")
+
+    def assume(self, node: Node) -> None:
+        if not isinstance(value := self.value(node), int):
+            raise node.error("expected a formula, but found a number")
+        self.assertions.append(value)
+
+    def value(self, node: Node) -> Value:
+        with room_to_nest():
+            return self._value(node, {})
+
+    def _sort(self, node: Node) -> str:
+        if node.symbol not in self._sorts:
+            raise node.error(f"the sort {quoted(node.text or node.written())} is not supported; only Real, Int and "
+                             "Bool are")
+        return self._sorts[node.symbol]
+
+    def _define(self, node: Node, value: Value | Macro) -> None:
+        if node.name() in self._globals or node.symbol in RESERVED:
+            raise node.error(f"{quoted(node.text)} is already defined")
+        self._globals[node.symbol] = len(self._globals), value
+
+    def _global(self, node: Node) -> Value | Macro | None:
+        number, value = self._globals.get(node.symbol, (0, None))
+        return value if node.text and (self._horizon is None or number < self._horizon) else None
+
+    def _value(self, node: Node, scope: dict[str, Value]) -> Value:
+        self._depth += 1
+        self._steps += 1
         try:
-            NESTING.check(self.depth)
-            limits.TERMS.check(self.steps)
-            return self.atom(node, scope) if node.children is None else self.application(node, scope)
-        except LimitError as error:
-            raise (error if "\n" in str(error) else error_at(self.source, node.start, str(error), LimitError)) from None
+            NESTING.check(self._depth)
+            limits.TERMS.check(self._steps)
+            return self._atom(node, scope) if node.children is None else self._application(node, scope)
+        except InputError as error:
+            if "\n" in str(error):  # it has its place already
+                raise
+            kind = LimitError if isinstance(error, LimitError) else InputError
+            raise error_at(node.source, node.start, str(error), kind) from None
         finally:
-            self.depth -= 1
+            self._depth -= 1
 
-    def atom(self, node: Node, scope: dict[str, Value]) -> Value:
-        found = scope[node.symbol] if node.symbol in scope else self.globals.get(node.symbol)
-        if re.fullmatch(r"[0-9]+(\.[0-9]*)?", node.text):
-            return Poly.constant(decimal_value(node.text))
-        if found is not None:
-            return self.expand(found, [], node) if isinstance(found, Macro) else found
-        if node.symbol in ("true", "false"):
-            return Formula((), _FALSE, node) if node.symbol == "true" else Formula(_FALSE, (), node)
-        advice = f"; a negative number is written (- {node.text[1:40]})" if re.match("-[0-9]", node.text) else ""
-        raise self.fail(node, f"{quoted(node.text)} is not declared{advice}")
+    def _atom(self, node: Node, scope: dict[str, Value]) -> Value:
+        if _NUMBER.fullmatch(node.text):
+            return Term(Poly.constant(decimal_value(node.text)), "." not in node.text)
+        found = scope[node.symbol] if node.symbol in scope else self._global(node)
+        if isinstance(found, Macro):
+            return self._expansion(node, found, [])
+        if found is None and node.symbol not in ("true", "false"):
+            raise _unknown(node)
+        return found if found is not None else YES if node.symbol == "true" else NO
 
-    def application(self, node: Node, scope: dict[str, Value]) -> Value:
-        if len(self.parts(node)) < 2:
-            raise self.fail(node, "expected a function and its arguments")
-        head, *rest = self.parts(node)
-        word, macro = head.symbol, self.globals.get(head.symbol)
+    def _application(self, node: Node, scope: dict[str, Value]) -> Value:
+        if len(node.parts()) < 2:
+            raise node.error("expected a function and its arguments")
+        head, *rest = node.parts()
         if head.text == "let":
-            pairs = [self.parts(pair, 2) for pair in self.parts(self.parts(node, 3)[1])]
-            return self.value(rest[1], scope | self.bindings([(a, self.value(b, scope)) for a, b in pairs]))
+            return self._let(node, scope)
         if head.text == "!":
-            value = self.value(rest[0], scope)
+            value = self._value(rest[0], scope)
             for key, name in pairwise(rest[1:]):
                 if key.text == ":named":
-                    self.define(name, value)
+                    self._define(name, value)
+                    self.named[name.symbol] = value
             return value
-        if word in scope or not (isinstance(macro, Macro) or word in _BUILT_IN - {"true", "false", "xor", "ite"}):
-            raise self.fail(node, f"{quoted(head.text or 'this function')} is not supported here")
-        arguments = [self.value(argument, scope) for argument in rest]
-        if isinstance(macro, Macro):
-            return self.expand(macro, arguments, node)
-        if word in ("not", "and", "or", "=>"):
-            return self.connective(word, self.formulas(arguments, node), node)
-        terms = [argument for argument in arguments if isinstance(argument, Poly)]
-        if len(terms) < len(arguments):
-            raise self.fail(node, f"`{word}` between formulas is not supported")
-        return self.arithmetic(word, terms, node)
+        found = scope[head.symbol] if head.text and head.symbol in scope else self._global(head)
+        if isinstance(found, Macro):
+            return self._expansion(head, found, [self._value(argument, scope) for argument in rest])
+        if found is not None:
+            raise head.error(f"{quoted(head.text)} is a constant, and takes no arguments")
+        if head.symbol not in FUNCTIONS:
+            raise _unknown(head)
+        return self.theory.applied(head.symbol, [self._value(argument, scope) for argument in rest])
 
-    def connective(self, word: str, parts: list[Formula], node: Node) -> Formula:
-        if word == "not":
-            self.parts(node, 2)
-            return parts[0].negated()
-        if word == "and":
-            return _conjunction(parts, node)
-        if word == "or":
-            return _conjunction([part.negated() for part in parts], node).negated()
-        return _conjunction([*parts[:-1], parts[-1].negated()], node).negated()
+    def _let(self, node: Node, scope: dict[str, Value]) -> Value:
+        """A chain of them costs no recursion, and no copy of the scope."""
+        hidden: dict[str, Value | None] = {}
+        while node.children and node.children[0].text == "let":
+            _, pairs, node = node.parts(3)
+            bound = _bindings([(a, self._value(b, scope)) for a, b in (pair.parts(2) for pair in pairs.parts())])
+            hidden.update({name: scope.get(name) for name in bound if name not in hidden})
+            scope.update(bound)
+        value = self._value(node, scope)
+        for name, before in hidden.items():
+            if before is None:
+                del scope[name]
+            else:
+                scope[name] = before
+        return value
 
-    def arithmetic(self, word: str, terms: list[Poly], node: Node) -> Value:
-        if word in ("+", "*"):
-            return Poly.sum(terms) if word == "+" else product_of(terms)
-        if word == "-":
-            return -terms[0] if len(terms) == 1 else terms[0] - Poly.sum(terms[1:])
-        if len(terms) < 2:
-            raise self.fail(node, f"`{word}` needs two arguments or more")
-        if word == "/":
-            divisor = product_of(terms[1:])
-            if not divisor or not divisor.is_constant():
-                raise self.fail(node, f"division by {'a variable' if divisor else 'zero'} is not supported")
-            return terms[0] * Poly.constant(1 / divisor[()])
-        if word == "^":  # not in the standard, but common
-            exponent = terms[1][()]
-            if len(terms) > 2 or not terms[1].is_constant() or exponent.q != 1 or exponent < 1:
-                raise self.fail(node, "`^` is supported only with one exponent, a whole number of 1 or more")
-            return terms[0] ** int(exponent.p)
-        limits.TERMS.check(len(terms) ** 2 // 2 if word == "distinct" else 0)
-        pairs = combinations(terms, 2) if word == "distinct" else pairwise(terms)
-        return _conjunction([_comparison(left, word, right, node) for left, right in pairs], node)
+    def _expansion(self, head: Node, macro: Macro, arguments: list[Value]) -> Value:
+        if len(arguments) != len(macro.parameters):
+            raise head.error("the arguments do not fit the function's definition")
+        key = tuple(_as_sort(a, sort, head) for a, sort in zip(arguments, macro.parameters.values(), strict=True))
+        if key not in macro.expansions:
+            horizon, self._horizon = self._horizon, self._globals[head.symbol][0]
+            try:
+                value = self._value(macro.body, dict(zip(macro.parameters, key, strict=True)))
+            finally:
+                self._horizon = horizon
+            macro.expansions[key] = _as_sort(value, macro.sort, macro.body)
+        return macro.expansions[key]
