@@ -10,13 +10,13 @@ zero polynomial. Hence there is no counterexample.
 
 from collections.abc import Iterator, Sequence
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq, fmpq_mat, fmpz_poly
 
 from . import limits
 from .certificate import Block, Branch, Certificate, Identity, substitution
 from .definite import Hints, is_semidefinite
 from .limits import InvalidProof, require
-from .polynomial import ONE, Poly, monomial_product, sum_of_products
+from .polynomial import ONE, ZERO, Poly, monomial_product, sum_of_products
 from .statement import Choice, Constraint, Hypothesis, hypotheses_of, translated
 
 
@@ -67,24 +67,20 @@ def chosen(identity: Identity, known: list[Hypothesis]) -> list[Constraint]:
 
 
 def check_identity(identity: Identity, hypotheses: Sequence[Constraint], hints: Hints) -> None:
-    require("change-invertible", all(b != 0 for _, b in identity.change.values()), "the change is singular")
-    images = substitution(identity.change)
-    in_z = [g.compose(images) for g, _ in hypotheses]
-
-    def factors(indices: Sequence[int], rule: str, relations: tuple[str, ...]) -> list[Poly]:
-        for i in set(indices):
-            _numbered(hypotheses, i)
-            require(rule, hypotheses[i].relation in relations,
-                    f"hypothesis {i} is not of the form g {' 0 or g '.join(relations)} 0")
-        return [in_z[i] for i in indices]
-
-    terms = [(ONE, factors(identity.strict, "strict", (">",)))]
-    terms += [(ONE, [*factors([j], "equality", ("=",)), multiplier]) for j, multiplier in identity.equalities]
-    for block in identity.blocks:
-        c, squares = sum_of_squares(block)
-        terms.append((c, factors(block.weight, "weight", (">=", ">")) + squares))
+    change, strict, blocks, equalities, _, _ = identity
+    require("change-invertible", all(b != 0 for _, b in change.values()), "the change is singular")
+    weights = set().union(*[block.weight for block in blocks])
+    for i in (*strict, *weights, *(j for j, _ in equalities)):
+        _numbered(hypotheses, i)
+    require("strict", all(hypotheses[i].relation == ">" for i in strict), "a strict factor is not of the form g > 0")
+    require("weight", all(hypotheses[i].relation in (">=", ">") for i in weights), "a weight is not an inequality")
+    require("equality", all(hypotheses[j].relation == "=" for j, _ in equalities), "a multiple is not of an equality")
+    images = substitution(change)
+    g = [polynomial.compose(images) for polynomial, _ in hypotheses]
+    terms = [(ONE, [g[i] for i in strict]), *((ONE, [g[j], multiplier]) for j, multiplier in equalities)]
+    terms += [(c, [g[i] for i in sorted(b.weight)] + squares) for b in blocks for c, squares in [sum_of_squares(b)]]
     require("identity", not sum_of_products(terms), "the identity does not hold")
-    for number, (_, _, S, scale) in enumerate(identity.blocks):
+    for number, (_, _, S, scale) in enumerate(blocks):
         require("scale", scale > 0, f"the scale of block {number} is not positive")
         require("semidefinite", S is not None and is_semidefinite(S.numer_denom()[0], hints),
                 f"the Gram matrix of block {number} is not positive semidefinite")
@@ -92,18 +88,23 @@ def check_identity(identity: Identity, hypotheses: Sequence[Constraint], hints: 
 
 def sum_of_squares(block: Block) -> tuple[fmpq, list[Poly]]:
     """scale * p' S p, as a number and factors. With p = B m for a vector m of monomials, p' S p is m' (B' S B) m."""
-    size, gram = len(block.basis), block.gram
-    if gram is None or not gram.nrows() == gram.ncols() == size:
+    _, basis, S, scale = block
+    if S is None or not S.nrows() == S.ncols() == len(basis):
         raise InvalidProof("a Gram matrix is missing or does not have one row per basis polynomial", "gram-size")
-    if size == 1:
-        return block.scale * gram[0, 0], [*block.basis, *block.basis]
-    m = list({monomial: None for p in block.basis for monomial in p.terms})
+    if len(basis) == 1:
+        return scale * S[0, 0], [*basis, *basis]
+    m = list({monomial: None for p in basis for monomial in p.terms})
     limits.BLOCK_TERMS.check(len(m))
-    B, basis_denominator = fmpq_mat(size, len(m), [p[monomial] for p in block.basis for monomial in m]).numer_denom()
-    S, gram_denominator = gram.numer_denom()
-    bits = 2 * max(p.height_bits() for p in block.basis) + basis_denominator.bit_length()
-    limits.EXPANDED_DIGITS.check_bits(int(bits + max(entry.bit_length() for entry in S.entries())) * len(m) ** 2)
-    rows = fmpq_mat(B.transpose() * (S * B)).tolist()
-    expanded = Poly.collect((monomial_product(m[i], m[j]), row[j] + rows[j][i] if j < i else row[j])
-                            for i, row in enumerate(rows) for j in range(i + 1))
-    return block.scale / (gram_denominator * basis_denominator**2), [expanded]
+    B = fmpq_mat(len(basis), len(m), [p.terms.get(monomial, ZERO) for p in basis for monomial in m])
+    limits.EXPANDED_DIGITS.check_bits((_bits(S) + 2 * _bits(B)) * len(basis) * len(m))
+    if len(m) > 2 * len(basis):  # B' S B would be the larger matrix, so multiply p by S p
+        return scale, [sum_of_products((ONE, [p, Poly(dict(zip(m, row, strict=True)))])
+                                       for p, row in zip(basis, (S * B).tolist(), strict=True))]
+    rows = (B.transpose() * (S * B)).tolist()
+    return scale, [Poly.collect([(monomial_product(m[j], m[i]), row[j] + rows[j][i] if j < i else row[j])
+                                 for i, row in enumerate(rows) for j in range(i + 1)])]
+
+
+def _bits(matrix: fmpq_mat) -> int:
+    whole, denominator = matrix.numer_denom()
+    return int(denominator.bit_length() + fmpz_poly(whole.entries()).height_bits())

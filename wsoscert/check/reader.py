@@ -4,17 +4,18 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import TypeVar
 
-from flint import fmpq, fmpq_mat, fmpz, fmpz_poly
+from flint import fmpq, fmpq_mat, fmpq_poly, fmpz, fmpz_poly
 
 from . import limits
 from .certificate import Block, Branch, Certificate, Identity
 from .limits import InputError, require
-from .polynomial import ONE, Monomial, Poly, monomial_degree, monomial_product
+from .polynomial import ONE, Monomial, Poly, monomial_product
 from .statement import NOUGHT, Comparison, Compound, Definition, Formula, Problem
 
 Kind = TypeVar("Kind")
 NAME = r"[^\W\d]\w*+(?:\[[0-9]+(?:,[0-9]+)*\])*+"
 _RATIONAL = "[0-9]++(?:/0*+[1-9][0-9]*+)?+"
+_SIGNED, _SIGN = re.compile(f"-?{_RATIONAL}"), re.compile(" ([+-]) ")
 _FACTOR = re.compile(rf"({_RATIONAL})|T\(([0-9]{{1,9}}), ({NAME})\)|({NAME})(?:\^([1-9][0-9]{{0,8}}))?")
 _POLYNOMIAL = r"-?(?:T\([0-9]+, [^ ()]+\)|[^ ()]| [+-] )++"
 _COMPARISON = re.compile(f"({_POLYNOMIAL}) (>=|>|<=|<|=|!=) ({_POLYNOMIAL})")
@@ -28,8 +29,9 @@ def expect(holds: object, otherwise: str) -> None:
 
 
 def unique_keys(pairs: list[tuple[str, object]]) -> dict[str, object]:
-    expect(len(dict(pairs)) == len(pairs), f"a key is repeated among {[key for key, _ in pairs][:20]}")
-    return dict(pairs)
+    if len(found := dict(pairs)) < len(pairs):
+        raise InputError(f"a key is repeated among {[key for key, _ in pairs][:20]}")
+    return found
 
 
 def typed(value: object, kind: type[Kind], where: str) -> Kind:
@@ -43,8 +45,8 @@ def fields(value: object, where: str, required: Collection[str],
     """An object with these fields; `optional=None` allows any others."""
     found = typed(value, dict, where)
     for key in (*required, *found):
-        expect(key in found, f"{where} lacks the field `{key}`")
-        expect(optional is None or key in required or key in optional, f"{where} has the unknown field `{key[:40]}`")
+        if key not in found or not (optional is None or key in required or key in optional):
+            raise InputError(f"{where} {'has the unknown' if key in found else 'lacks the'} field `{key[:40]}`")
     return found
 
 
@@ -54,11 +56,10 @@ def items(value: object, where: str) -> list[tuple[object, str]]:
 
 
 def rational(text: object, where: str) -> fmpq:
-    if type(text) is not str or not re.fullmatch(f"-?{_RATIONAL}", text):
+    if type(text) is not str or not _SIGNED.fullmatch(text):
         raise InputError(f'{where} must be an exact number in a string, "p/q" or "p"')
-    numerator, _, denominator = text.partition("/")
-    limits.DIGITS.check(max(len(numerator), len(denominator)))
-    return fmpq(fmpz(numerator), fmpz(denominator or 1))
+    limits.DIGITS.check(max(map(len, text.split("/"))))
+    return fmpq(text)
 
 
 def rationals(value: object, where: str, length: int) -> list[fmpq]:
@@ -68,29 +69,39 @@ def rationals(value: object, where: str, length: int) -> list[fmpq]:
 
 
 def _indices(value: object, where: str) -> tuple[int, ...]:
-    return tuple(typed(index, int, where) for index in typed(value, list, where))
+    return tuple([typed(index, int, where) for index in typed(value, list, where)])
 
 
 def polynomial(value: object, where: str, names: Mapping[str, int]) -> Poly:
     """Terms such as `3/4*x^2*T(3, y)`, joined by ` + ` and ` - `."""
-    text, total = typed(value, str, where), list[tuple[Monomial, fmpq]]()
-    pieces = re.split(" ([+-]) ", " - " + text[1:] if text.startswith("-") else " + " + text)
+    text, terms = typed(value, str, where), list[tuple[Monomial, Monomial, fmpq]]()
+    pieces = _SIGN.split(" - " + text[1:] if text.startswith("-") else " + " + text)
     for sign, term in zip(pieces[1::2], pieces[2::2], strict=True):
-        terms: list[tuple[Monomial, fmpq]] = [((), ONE if sign == "+" else -ONE)]
+        powers: Monomial = ()
+        orders: Monomial = ()  # (variable, k) for each T(k, variable)
+        c, degree = ONE if sign == "+" else -ONE, 0
         for factor in term.split("*"):
             if not (match := _FACTOR.fullmatch(factor)):
                 raise InputError(f"{where} is not a polynomial in the canonical spelling")
-            number, k, name = match[1], int(match[2] or match[5] or 1), match[3] or match[4]
-            expect(number or name in names, f"{where}: `{factor[:40]}` is not among the declared names")
+            if match[1]:
+                c *= rational(factor, where)
+                continue
+            k, name = int(match[2] or match[5] or 1), match[3] or match[4]
+            expect(name in names, f"{where}: `{factor[:40]}` is not among the declared names")
             limits.EXPONENT.check(k)
-            limits.DEGREE.check(0 if number else k + monomial_degree(terms[-1][0]))
-            limits.TERMS.check(len(total) + len(terms) * (k // 2 + 1 if match[2] else 1))
-            powers = [(0, rational(number, where))] if number else \
-                enumerate(fmpz_poly.chebyshev_t(k).coeffs()) if match[2] else [(k, 1)]
-            terms = [(monomial_product(m, ((names[name], e),)) if e else m, c * a)
-                     for e, a in powers if a or number for m, c in terms]
-        total += terms
-    return Poly.collect(total)
+            limits.DEGREE.check(degree := degree + k)
+            pair = ((names[name], k),) if k else ()
+            powers, orders = (powers, orders + pair) if match[2] else (monomial_product(powers, pair), orders)
+        terms.append((powers, orders, c))
+    while any(orders for _, orders, _ in terms):  # expand the last T of each term, adding up in FLINT
+        series: dict[tuple[Monomial, Monomial, int], fmpq_poly] = {}
+        for powers, orders, c in terms:
+            (v, k), rest = orders[-1] if orders else (0, 0), orders[:-1]
+            series[powers, rest, v] = series.get((powers, rest, v), 0) + c * fmpq_poly(fmpz_poly.chebyshev_t(k))
+            limits.TERMS.check(len(series) * (k // 2 + 1))
+        terms = [(monomial_product(powers, ((v, e),) if e else ()), orders, c)
+                 for (powers, orders, v), p in series.items() for e, c in enumerate(p.coeffs()) if c]
+    return Poly.collect((powers, c) for powers, _, c in terms)
 
 
 def formula(value: object, where: str, names: Mapping[str, int]) -> Formula:
@@ -158,54 +169,61 @@ def _problem(value: object, version: int, names: dict[str, int]) -> Problem:
     return Problem(variables, goal, objective, constraints, claim, definitions, frozenset(names[n] for n in integers))
 
 
-def _block(value: object, where: str, z: Mapping[str, int], version: int) -> Block:
-    if version > 1 and isinstance(value, list) and len(value) >= 2:
-        return Block.square(_indices(value[2:], where), polynomial(value[1], where, z), rational(value[0], where))
-    explicit = "gram" in typed(value, dict, where)
-    entry = fields(value, where, ["weight", "basis", *(["scale", "gram"] if explicit else [])])
-    weight, texts = _indices(entry["weight"], f"{where}.weight"), items(entry["basis"], f"{where}.basis")
-    limits.BLOCK_SIZE.check(len(texts))
-    expect(texts, f"{where}.basis is empty")
-    basis = tuple(polynomial(*item, z) for item in texts)
-    if not explicit:
-        return Block(weight, basis)
-    lower = [rationals(*item, i + 1) for i, item in enumerate(items(entry["gram"], f"{where}.gram"))]
-    common = fmpz(1)
+class _ProofReader:
+    def __init__(self, version: int, names: Mapping[str, int]) -> None:
+        self.version, self.names, self.z = version, names, {f"z{v + 1}": v for v in names.values()}
+        self._seen: dict[str, Poly] = {}
+
+    def in_z(self, value: object, where: str) -> Poly:
+        if (text := typed(value, str, where)) not in self._seen:
+            self._seen[text] = polynomial(text, where, self.z)
+        return self._seen[text]
+
+    def block(self, value: object, where: str) -> Block:
+        if self.version > 1 and isinstance(value, list) and len(value) >= 2:
+            return Block.square(_indices(value[2:], where), self.in_z(value[1], where), rational(value[0], where))
+        explicit = "gram" in typed(value, dict, where)
+        entry = fields(value, where, ["weight", "basis", *(["scale", "gram"] if explicit else [])])
+        weight, texts = _indices(entry["weight"], f"{where}.weight"), items(entry["basis"], f"{where}.basis")
+        limits.BLOCK_SIZE.check(len(texts))
+        expect(texts, f"{where}.basis is empty")
+        block = Block(weight, tuple([self.in_z(*item) for item in texts]))
+        return Block(weight, block.basis, _gram(entry["gram"], f"{where}.gram"),
+                     rational(entry["scale"], f"{where}.scale")) if explicit else block
+
+    def identity(self, value: object, where: str, every: Sequence[int] = ()) -> Identity:
+        listed, z = ["change", "equalities"], self.z  # optional from version 2 on
+        entry = fields(value, where, ["kind", "strict", "blocks", *(["hypotheses"] if self.version > 1 else listed)],
+                       ["dual", *listed])
+        if self.version > 1:
+            pairs = {z[name]: pair for name, pair in fields(entry.get("change", {}), f"{where}.change", [], z).items()}
+        else:
+            pairs = dict(enumerate(typed(entry["change"], list, f"{where}.change")))
+            require("length", len(pairs) == len(z), "the change of variables does not have one entry per variable")
+        change = {v: (a, b) for v, pair in pairs.items() for a, b in [rationals(pair, f"{where}.change", 2)]}
+        equalities = [(typed(term["constraint"], int, place), self.in_z(term["multiplier"], place))
+                      for item, place in items(entry.get("equalities", []), f"{where}.equalities")
+                      for term in [fields(item, place, ["constraint", "multiplier"])]]
+        blocks = [self.block(*item) for item in items(entry["blocks"], f"{where}.blocks")]
+        return Identity(change, _indices(entry["strict"], f"{where}.strict"), tuple(blocks), tuple(equalities), None,
+                        _indices(entry.get("hypotheses", list(every)), f"{where}.hypotheses"))
+
+    def node(self, value: object, where: str) -> Identity | Branch:
+        kind = typed(fields(value, where, ["kind"], None)["kind"], str, f"{where}.kind")
+        if kind == "identity":
+            return self.identity(value, where)
+        expect(kind in ("split", "cases", "integer"), f"{where} is of an unknown kind")
+        on, where = fields(value, where, ["kind", "on"])["on"], f"{where}.on"
+        return Branch(kind, typed(on, int, where) if kind == "cases" else
+                      formula(on, where, self.names) if kind == "split" else polynomial(on, where, self.names))
+
+
+def _gram(value: object, where: str) -> fmpq_mat:
+    lower, common = [rationals(*item, i + 1) for i, item in enumerate(items(value, where))], fmpz(1)
     for denominator in {number.q for row in lower for number in row}:
-        common = common.lcm(denominator)
-        limits.DIGITS.check_bits(int(common.bit_length()))
+        limits.DIGITS.check_bits(int((common := common.lcm(denominator)).bit_length()))
     limits.EXPANDED_DIGITS.check_bits(len(lower) ** 2 * int(common.bit_length()))
-    gram = fmpq_mat([row + [below[i] for below in lower[i + 1 :]] for i, row in enumerate(lower)])
-    return Block(weight, basis, gram, rational(entry["scale"], f"{where}.scale"))
-
-
-def _identity(value: object, where: str, z: Mapping[str, int], version: int, every: Sequence[int] = ()) -> Identity:
-    listed = ["change", "equalities"]  # optional from version 2 on
-    entry = fields(value, where, ["kind", "strict", "blocks", *(["hypotheses"] if version > 1 else listed)],
-                   ["dual", *listed])
-    if version > 1:
-        pairs = {z[name]: pair for name, pair in fields(entry.get("change", {}), f"{where}.change", [], z).items()}
-    else:
-        pairs = dict(enumerate(typed(entry["change"], list, f"{where}.change")))
-        require("length", len(pairs) == len(z), "the change of variables does not have one entry per variable")
-    change = {v: (a, b) for v, pair in pairs.items() for a, b in [rationals(pair, f"{where}.change", 2)]}
-    equalities = []
-    for item, place in items(entry.get("equalities", []), f"{where}.equalities"):
-        term = fields(item, place, ["constraint", "multiplier"])
-        equalities.append((typed(term["constraint"], int, place), polynomial(term["multiplier"], place, z)))
-    blocks = tuple(_block(*item, z, version) for item in items(entry["blocks"], f"{where}.blocks"))
-    return Identity(change, _indices(entry["strict"], f"{where}.strict"), blocks, tuple(equalities), None,
-                    _indices(entry["hypotheses"], f"{where}.hypotheses") if version > 1 else tuple(every))
-
-
-def _node(value: object, where: str, names: Mapping[str, int], z: Mapping[str, int]) -> Identity | Branch:
-    kind = typed(fields(value, where, ["kind"], None)["kind"], str, f"{where}.kind")
-    if kind == "identity":
-        return _identity(value, where, z, 2)
-    expect(kind in ("split", "cases", "integer"), f"{where} is of an unknown kind")
-    on, where = fields(value, where, ["kind", "on"])["on"], f"{where}.on"
-    return Branch(kind, typed(on, int, where) if kind == "cases" else
-                  formula(on, where, names) if kind == "split" else polynomial(on, where, names))
+    return fmpq_mat([row + [below[i] for below in lower[i + 1 :]] for i, row in enumerate(lower)])
 
 
 def read_document(value: object) -> Certificate:
@@ -220,12 +238,11 @@ def read_document(value: object) -> Certificate:
     fields(document, "the certificate", ["format", "version", "problem", "proof", *result])
     expect(document.get("empty", True) is True, "empty must be true")
     bound = rational(document["bound"], "bound") if "bound" in document else None
-    z = {f"z{v + 1}": v for v in names.values()}
-    kind = fields(document["proof"], "proof", ["kind"], None)["kind"]
+    reader, kind = _ProofReader(version, names), fields(document["proof"], "proof", ["kind"], None)["kind"]
     expect(kind == ("tree" if version > 1 else "identity"), "unknown proof kind")
     if version == 1:
         every = range(len(problem.constraints) + (result != ["empty"]))
-        return Certificate(problem, bound, (_identity(document["proof"], "proof", z, 1, every),))
+        return Certificate(problem, bound, (reader.identity(document["proof"], "proof", every),))
     nodes = items(fields(document["proof"], "proof", ["kind", "nodes"])["nodes"], "proof.nodes")
     limits.NODES.check(len(nodes))
-    return Certificate(problem, bound, tuple(_node(*item, names, z) for item in nodes))
+    return Certificate(problem, bound, tuple(reader.node(*item) for item in nodes))

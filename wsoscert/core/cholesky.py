@@ -1,5 +1,6 @@
 """Approximate inverse Cholesky factors in any precision. Their users treat them as hints, never as facts."""
 
+import sys
 from collections.abc import Iterator
 
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat, fmpz, fmpz_mat
@@ -9,6 +10,8 @@ from ..check.definite import is_semidefinite
 Rows = list[list[arb]]
 _DIRECT_SIZE = 6
 _HINT_PAYS_FROM = 16  # rows
+_IMPORT_PAYS_FROM = 160  # rows; from here on, Arb's factorization takes longer than loading numpy
+_PRECISIONS = (128, 512, 2048, 8192)
 
 
 def inverse_cholesky(matrix: arb_mat) -> tuple[arb_mat, int]:
@@ -71,21 +74,32 @@ def rounded(matrix: arb_mat, bits: int) -> fmpz_mat:
 
 
 def congruence_hints(S: fmpz_mat) -> Iterator[fmpz_mat]:
-    """For the checker's test of definiteness."""
-    for precision in (128, 512, 2048, 8192) if S.nrows() >= _HINT_PAYS_FROM else ():
-        yield _congruence_hint(S, precision)
+    """For the checker's test of definiteness: integer matrices R that should make R S R' nearly a multiple of I."""
+    if (size := S.nrows()) < _HINT_PAYS_FROM:
+        return
+    bits = max(int(S[i, i].bit_length()) for i in range(size)) // 2 + 2 * size.bit_length() + 8
+    if size >= _IMPORT_PAYS_FROM or "numpy" in sys.modules:
+        yield from _float_hint(S, bits)
+    for precision in _PRECISIONS:
+        with ctx.workprec(precision):
+            try:
+                R, _ = inverse_cholesky(arb_mat(S))
+            except ZeroDivisionError:
+                continue
+        yield rounded(R, bits)
 
 
-def _congruence_hint(S: fmpz_mat, precision: int) -> fmpz_mat:
-    """A square integer matrix R that should make R S R' nearly diagonal, with diagonal entries of one size."""
-    size = S.nrows()
-    with ctx.workprec(precision):
-        try:
-            R, _ = inverse_cholesky(arb_mat(S))
-        except ZeroDivisionError:
-            return fmpz_mat(size, size)
-    largest = max(int(S[i, i].bit_length()) for i in range(size))
-    return rounded(R, largest // 2 + 2 * size.bit_length() + 8)
+def _float_hint(S: fmpz_mat, bits: int) -> list[fmpz_mat]:
+    """Nothing where floats are too short or too coarse."""
+    import numpy as np
+
+    try:
+        with np.errstate(all="ignore"):
+            L = np.linalg.cholesky(np.array(list(map(int, S.entries())), float).reshape(S.nrows(), -1))
+            R = np.rint(np.ldexp(np.linalg.inv(L.T).T, bits))  # an upper triangle needs no pivoting
+        return [fmpz_mat(*R.shape, list(map(int, R.ravel().tolist())))]
+    except (np.linalg.LinAlgError, OverflowError, ValueError):
+        return []
 
 
 def has_no_negative_eigenvalue(S: fmpq_mat) -> bool:

@@ -6,6 +6,8 @@ import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
+from flint import fmpq
+
 from ..check import limits
 from ..check.certificate import Block, Branch, Certificate, Dual, Identity
 from ..check.limits import InputError, InvalidProof, LimitError
@@ -94,7 +96,7 @@ def _leaf_json(identity: Identity, z: Sequence[str]) -> Fields:
     def block_json(block: Block) -> object:
         if block.gram is None or len(block.basis) > 1 or not block.gram[0, 0]:
             return _block_json(block, z)
-        return [str(block.scale * block.gram[0, 0]), _basis_text(block.basis[0], z), *block.weight]
+        return [(block.scale * block.gram[0, 0]).str(), _basis_text(block.basis[0], z), *block.weight]
 
     optional = {"change": {z[v]: list(map(str, pair)) for v, pair in identity.change.items()},
                 "equalities": _equalities_json(identity, z), "dual": identity.dual and _dual_json(identity.dual)}
@@ -107,6 +109,8 @@ def _equalities_json(identity: Identity, z: Sequence[str]) -> list[Fields]:
 
 
 def _basis_text(p: Poly, z: Sequence[str]) -> str:
+    if p.is_constant():
+        return p[()].str()
     if len(p.terms) > 1 and is_chebyshev_product(p):
         return "*".join(z[v] if e == 1 else f"T({e}, {z[v]})" for v, e in leading_monomial(p))
     return polynomial_text(p, z)
@@ -116,7 +120,7 @@ def _block_json(block: Block, z: Sequence[str]) -> Fields:
     found: Fields = {"weight": block.weight, "basis": [_basis_text(p, z) for p in block.basis]}
     if block.gram is not None:
         found["scale"] = str(block.scale)
-        found["gram"] = [list(map(str, row[: i + 1])) for i, row in enumerate(block.gram.tolist())]
+        found["gram"] = [list(map(fmpq.str, row[: i + 1])) for i, row in enumerate(block.gram.tolist())]
     return found
 
 
