@@ -9,7 +9,6 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
-import sympy
 from support import CERTIFICATES, DISK, DISK_MINIMUM, SAMPLES, WSOSCERT, run, run_json
 
 LOWER, UPPER = CERTIFICATES["lower-bound"], CERTIFICATES["upper-bound"]
@@ -117,26 +116,6 @@ def test_verify_imports_no_numpy_and_no_search():
                           text=True)
     assert done.returncode == 0 and "wsoscert.check.proof" in done.stderr
     assert not any(name in done.stderr for name in ("numpy", "wsoscert.solve", "wsoscert.cone"))
-
-
-@pytest.mark.parametrize("name", ["lower-bound", "dual-only-monomial"])
-def test_show(name):
-    code, shown = run_json("show", CERTIFICATES[name])
-    left, right = map(sympy.sympify, shown["identity"].values())
-    grams = sum(sympy.sympify(f"{block['weight']}*{block['scale']}") * (p.T * sympy.Matrix(block["gram"]) * p)[0]
-                for block in shown["blocks"] for p in [sympy.Matrix(block["basis"])])
-    assert code == 0 and sympy.expand(left - right) == 0 == sympy.expand(left - grams)
-    assert shown["dual_bits"] <= shown["a_priori"]["bits"]
-    text = run("show", CERTIFICATES[name]).stdout
-    assert f"right = {shown['identity']['right']}\n" in text and "thm:bitsize-grad" in text
-
-
-@pytest.mark.parametrize(("name", "file", "mark"), [
-    ("lower-bound", "a.png", b"\x89PNG"), ("upper-bound", "a.pdf", b"%PDF"), ("names", "a.svg", b"slice through the"),
-    ("equalities", "a.svg", b"linear equalities"), ("roots", "a.svg", b"margin")])
-def test_plots(name, file, mark):
-    done = run("show", CERTIFICATES[name], "--plot", file)
-    assert done.returncode == 0 and mark in Path(file).read_bytes()
 
 
 @pytest.mark.parametrize(("package", "arguments"), [

@@ -14,7 +14,7 @@ import wsoscert
 from wsoscert.formats.files import Source
 from wsoscert.run.batch import certificate_names
 from wsoscert.run.cluster import rechecked
-from wsoscert.search.session import Job
+from wsoscert.run.jobs import Job
 
 
 @pytest.fixture

@@ -17,8 +17,8 @@ import wsoscert
 from wsoscert.certify import seal
 from wsoscert.cli.main import main
 from wsoscert.formats.files import Source
-from wsoscert.run.jobs import run_job
-from wsoscert.search.session import Job, Options
+from wsoscert.run.jobs import Job, run_job
+from wsoscert.search.session import Options
 
 GOOD = CERTIFICATES["lower-bound"].read_text()
 linux = pytest.mark.skipif(sys.platform != "linux", reason="looks for processes in /proc")
@@ -125,7 +125,7 @@ def test_a_crash_in_the_checker_is_no_verdict(fault, monkeypatch, capsys):
         raise fault
 
     monkeypatch.setattr("wsoscert.certify.verify.check", crash)
-    monkeypatch.setattr("wsoscert.cli.verify.use_flint_threads", lambda: None)
+    monkeypatch.setattr("wsoscert.cli.verify.apart", lambda function, *arguments, seconds: function(*arguments))
     assert main(["verify", str(CERTIFICATES["lower-bound"])]) == 2
     assert "valid" not in capsys.readouterr().out
 

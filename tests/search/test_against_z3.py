@@ -9,8 +9,8 @@ from support import IS_LONG, parse, random_polynomial
 import wsoscert
 from wsoscert.check.statement import hypotheses_of
 from wsoscert.formats.files import Source
-from wsoscert.run.jobs import run_job
-from wsoscert.search.session import Job, Options
+from wsoscert.run.jobs import Job, run_job
+from wsoscert.search.session import Options
 
 
 def random_claim(rng):

@@ -19,6 +19,8 @@ from ..formats.problems import read_problem
 from .compare import difference
 from .results import Result, fraction
 
+Thresholds = Number | tuple[Number, ...] | None  # of several, each counts
+
 
 def checked(source: Source) -> Certificate:
     """The certificate with all its Gram matrices, once the checker has accepted it. Raises InvalidProof."""
@@ -66,12 +68,16 @@ def _is_vacuous(problem: Problem, used: set[int]) -> bool:
     return used.isdisjoint(range(first, first + len(negated)))
 
 
-def verify(source: Source, problem: Problem | None = None, at_least: fmpq | None = None,
-           at_most: fmpq | None = None) -> Result:
+def verify(source: Source, problem: Problem | None = None, at_least: fmpq | None = None, at_most: fmpq | None = None,
+           is_range: bool = False) -> Result:
+    """With `is_range`, the certificate may bound the objective from either side, and must meet that side's demand."""
     try:
         certificate = checked(source)
-        part = problem and difference(certificate.problem, problem)
-        if part:
+        goal = certificate.problem.goal
+        if problem and is_range and goal != "prove":
+            problem = problem._replace(goal=goal)
+            at_least, at_most = (at_least, None) if goal == "minimize" else (None, at_most)
+        if part := problem and difference(certificate.problem, problem):
             raise InvalidProof(f"the certificate is about another problem: they differ in the {part}")
         _require_bound(certificate, "minimize", at_least)
         _require_bound(certificate, "maximize", at_most)
@@ -80,12 +86,19 @@ def verify(source: Source, problem: Problem | None = None, at_least: fmpq | None
     return describe("valid", certificate)
 
 
-def verify_against(problem: Source | None, domain: Source | None, at_least: Number | None,
-                   at_most: Number | None) -> Callable[[Source], Result]:
+def verify_against(problem: Source | None, domain: Source | None, at_least: Thresholds, at_most: Thresholds,
+                   is_range: bool = False) -> Callable[[Source], Result]:
     """`verify`, with what the user asks of the certificates read once."""
-    return partial(verify, problem=problem and read_problem(problem, domain),
-                   at_least=None if at_least is None else read_number(at_least, "--at-least"),
-                   at_most=None if at_most is None else read_number(at_most, "--at-most"))
+    asked = problem and read_problem(problem, domain)
+    if problem and asked and is_range and asked.goal == "prove":
+        raise InputError(f"{problem.name}: --range needs an objective, but this problem has a claim")
+    return partial(verify, problem=asked, at_least=max(_numbers(at_least, "--at-least"), default=None),
+                   at_most=min(_numbers(at_most, "--at-most"), default=None), is_range=is_range)
+
+
+def _numbers(given: Thresholds, flag: str) -> list[fmpq]:
+    return [read_number(number, flag) for number in (given if isinstance(given, tuple) else [given])
+            if number is not None]
 
 
 def _require_bound(certificate: Certificate, goal: str, wanted: fmpq | None) -> None:

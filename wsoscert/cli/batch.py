@@ -1,9 +1,7 @@
 """`batch`."""
 
-import sys
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
 
 from ..check.limits import InputError
 from ..core.machine import cores
@@ -11,19 +9,20 @@ from ..formats import files
 from ..formats.printing import visible
 from ..run.batch import Done, run_batch
 from ..search.session import read_options
+from .flags import SearchFlags, read_domains
 from .reports import headline, json_fields
-from .terminal import COLOURS, EXIT_CODES, INTERRUPTED, activity, print_error, print_json, say
+from .terminal import COLOURS, EXIT_CODES, INTERRUPTED, activity, is_terminal, print_error, print_json, say
 
 
-def batch_files(paths: Sequence[str], out_dir: str, domain: str | None, jobs: int | None, scheduler: str | None,
-                as_json: bool, quiet: bool, **options: Any) -> int:
+def batch_files(paths: Sequence[str], out_dir: str, domains: Sequence[str], jobs: int | None, scheduler: str | None,
+                as_json: bool, quiet: bool, flags: SearchFlags) -> int:
     if jobs and scheduler:
         raise InputError("--jobs is for local processes; with --scheduler, the cluster's workers set the pace")
     paths = list(dict.fromkeys(paths))
-    files.check_one_stdin(*paths, domain)
+    files.check_one_stdin(*paths, *domains)
     ended: dict[str, Done] = {}
     with activity(shown=not quiet, total=len(paths)) as state:
-        for done in run_batch(paths, out_dir, files.read_all(domain)[0], read_options(**options),
+        for done in run_batch(paths, out_dir, read_domains(domains), read_options(**flags),
                               jobs=jobs or cores(), scheduler=scheduler, goes_on=state.goes_on):
             ended[done.file], state.done = done, len(ended) + 1
             if as_json or done.result.status == "error":
@@ -57,7 +56,7 @@ def _print_table(ended: Sequence[Done]) -> None:
         table.add_row(Text(visible(file)), Text(result.status, COLOURS[EXIT_CODES[result.status]]),
                       Text(visible(words + " (skipped)" * (result.status == "valid"))), f"{seconds:.2f}",
                       Text(visible(certificate or "")))
-    if sys.stdout and sys.stdout.isatty():
+    if is_terminal():
         Console().print(table)
     else:
         with (console := Console(width=10_000, color_system=None)).capture() as captured:

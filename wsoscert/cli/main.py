@@ -1,57 +1,20 @@
-"""The `wsoscert` command: its commands and flags."""
+"""The `wsoscert` command and its subcommands. Each loads its own module only when it runs, to save start-up time."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Sequence
+from typing import Unpack
 
 import click
 
 from .. import __version__
 from ..core.errors import error_message
+from .flags import FILE, SearchFlags, domain_flag, json_flag, one_problem, option, search_flags
 from .terminal import INTERRUPTED, print_error
-
-Command = Callable[..., int]
-_FILE = click.Path(allow_dash=True, readable=False)
-
-
-def _flags(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
-    def apply(command: Command) -> Command:
-        for decorator in reversed(decorators):
-            command = decorator(command)
-        return command
-
-    return apply
-
-
-_json = click.option("--json", "as_json", is_flag=True, help="Print JSON, with exact numbers as strings.")
-_domain = click.option("--domain", type=_FILE, metavar="FILE", help="Add the constraints of this file.")
-_search_flags = _flags(
-    _domain,
-    click.option("--tol", metavar="EPS", help="Largest distance from the bound to the cone's optimum.  "
-                 "[default: 1e-9 * max(1, |bound|)]"),
-    click.option("--degree", type=int, metavar="D", help="Total degree of the identity.  "
-                 "[default: the lowest, raised while that helps]"),
-    click.option("--method", type=click.Choice(["auto", "exact"]), default="auto",
-                 help="`exact` runs the paper's algorithms in rational arithmetic throughout."),
-    click.option("--basis", type=click.Choice(["auto", "monomial", "chebyshev", "lagrange"]), default="auto",
-                 help="The basis in which the dual vector is written."),
-    click.option("--dual-only", is_flag=True, help="Leave the Gram matrices out of the certificate."),
-    click.option("--no-split", is_flag=True, help="Look only for one identity, with no cases."),
-    click.option("--timeout", type=float, metavar="SECONDS", help="Stop then, and keep the best certificate so far.  "
-                 "[default: 600, with no new attempt after 30]"),
-    _json,
-    click.option("--quiet", "-q", is_flag=True, help="Show no progress."))
-_one_problem = _flags(
-    click.argument("file", type=_FILE),
-    click.option("-o", "--output", type=_FILE, metavar="FILE",
-                 help="Where to write the certificate; - is standard output.  [default: cert.json]"),
-    click.option("--from", "start", type=_FILE, metavar="CERT", help="Start from this certificate's dual vector."),
-    _search_flags)
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(__version__, prog_name="wsoscert", message="%(prog)s %(version)s")
 def wsoscert() -> None:
-    """Prove bounds on polynomials, with certificates that anyone can check in exact arithmetic.
+    """Prove bounds and inequalities, with certificates that anyone can check in exact arithmetic.
 
     \b
     Exit codes:  0 bounded, proved, valid or empty      1 refuted, unbounded or invalid
@@ -60,9 +23,12 @@ def wsoscert() -> None:
 
 
 @wsoscert.command()
-@_one_problem
-def bound(**flags: Any) -> int:
-    """Find and certify the best bound on a polynomial.
+@one_problem
+@click.option("--range", "is_range", is_flag=True,
+              help="Bound both the minimum and the maximum, into cert.min.json and cert.max.json.")
+def bound(file: str, domains: Sequence[str], start: str | None, output: str | None, is_range: bool, as_json: bool,
+          quiet: bool, **options: Unpack[SearchFlags]) -> int:
+    """Find and certify the best bound on an objective.
 
     \b
     FILE holds a goal and constraints; - is standard input. For example:
@@ -71,15 +37,18 @@ def bound(**flags: Any) -> int:
           x^2 + y^2 <= 1
           y in [0, 1/2]
     """
-    from .solve import solve
+    from .solve import solve, solve_range
 
-    return solve("bound", **flags)
+    if is_range:
+        return solve_range(file, domains, start, output, as_json, quiet, options)
+    return solve("bound", file, domains, start, output, as_json, quiet, options)
 
 
 @wsoscert.command()
-@_one_problem
-def prove(**flags: Any) -> int:
-    """Prove or refute an inequality.
+@one_problem
+def prove(file: str, domains: Sequence[str], start: str | None, output: str | None, as_json: bool, quiet: bool,
+          **options: Unpack[SearchFlags]) -> int:
+    """Prove or refute a claim.
 
     \b
     FILE holds a claim and constraints, or SMT-LIB assertions; - is standard input. For example:
@@ -88,59 +57,64 @@ def prove(**flags: Any) -> int:
     """
     from .solve import solve
 
-    return solve("prove", **flags)
+    return solve("prove", file, domains, start, output, as_json, quiet, options)
 
 
 @wsoscert.command()
-@click.argument("certificates", metavar="CERT...", type=_FILE, nargs=-1, required=True)
-@click.option("--problem", type=_FILE, metavar="FILE", help="Fail unless the certificate is about this problem.")
-@_domain
-@click.option("--at-least", metavar="C", help="Fail unless it proves a lower bound of C or more.")
-@click.option("--at-most", metavar="C", help="Fail unless it proves an upper bound of C or less.")
-@_json
-def verify(**flags: Any) -> int:
+@click.argument("certificates", metavar="CERT...", type=FILE, nargs=-1, required=True)
+@option("--problem", type=FILE, metavar="FILE", help="Fail unless the certificate is about this problem.")
+@domain_flag
+@click.option("--at-least", metavar="C", multiple=True, help="Fail unless it proves a lower bound of C or more.")
+@click.option("--at-most", metavar="C", multiple=True, help="Fail unless it proves an upper bound of C or less.")
+@click.option("--range", "is_range", is_flag=True,
+              help="Fail unless the certificates bound the problem's objective from both sides.")
+@option("--timeout", type=float, metavar="SECONDS", help="Give up on a certificate after this long.")
+@json_flag
+def verify(certificates: Sequence[str], problem: str | None, domains: Sequence[str], at_least: Sequence[str],
+           at_most: Sequence[str], is_range: bool, timeout: float | None, as_json: bool) -> int:
     """Check certificates exactly, and print what each proves."""
     from .verify import verify_files
 
-    return verify_files(**flags)
+    return verify_files(certificates, problem, domains, at_least, at_most, is_range, timeout, as_json)
 
 
 @wsoscert.command()
-@click.argument("certificate", metavar="CERT", type=_FILE)
-@click.option("--plot", type=_FILE, metavar="FILE", help="Also draw it, as .png, .svg or .pdf.")
-@_json
-def show(**flags: Any) -> int:
+@click.argument("certificate", metavar="CERT", type=FILE)
+@option("--plot", type=FILE, metavar="FILE", help="Also draw it, as .png, .svg or .pdf.")
+@json_flag
+def show(certificate: str, plot: str | None, as_json: bool) -> int:
     """Show a certificate's squares, Gram matrices and sizes."""
     from .show import show_file
 
-    return show_file(**flags)
+    return show_file(certificate, plot, as_json)
 
 
 @wsoscert.command()
-@click.argument("certificate", metavar="CERT", type=_FILE)
-@click.option("--to", "language", type=click.Choice(["coq", "python", "latex"]), required=True)
-@click.option("-o", "--output", type=_FILE, metavar="FILE", default="-", help="[default: standard output]")
-def export(**flags: Any) -> int:
+@click.argument("certificate", metavar="CERT", type=FILE)
+@option("--to", "language", type=click.Choice(["coq", "python", "latex"]), required=True)
+@option("-o", "--output", type=FILE, metavar="FILE", default="-", help="[default: standard output]")
+def export(certificate: str, language: str, output: str) -> int:
     """Write the proof for another checker, or for a reader."""
     from .export import export_file
 
-    return export_file(**flags)
+    return export_file(certificate, language, output)
 
 
 @wsoscert.command()
-@click.argument("paths", metavar="FILE...", type=_FILE, nargs=-1, required=True)
-@click.option("--out-dir", type=click.Path(), metavar="DIR", required=True, help="Write DIR/<stem>.json for each file.")
-@click.option("--jobs", "-j", type=click.IntRange(1), metavar="N", help="Local processes.  [default: one per core]")
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
-@_search_flags
-def batch(**flags: Any) -> int:
+@click.argument("paths", metavar="FILE...", type=FILE, nargs=-1, required=True)
+@option("--out-dir", type=click.Path(), metavar="DIR", required=True, help="Write DIR/<stem>.json for each file.")
+@option("--jobs", "-j", type=click.IntRange(1), metavar="N", help="Local processes.  [default: one per core]")
+@option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
+@search_flags
+def batch(paths: Sequence[str], out_dir: str, domains: Sequence[str], jobs: int | None, scheduler: str | None,
+          as_json: bool, quiet: bool, **options: Unpack[SearchFlags]) -> int:
     """Bound or prove many files, each by its own goal.
 
     A file whose certificate already verifies against it is skipped. --timeout applies to each file.
     """
     from .batch import batch_files
 
-    return batch_files(**flags)
+    return batch_files(paths, out_dir, domains, jobs, scheduler, as_json, quiet, options)
 
 
 def main(arguments: list[str]) -> int:

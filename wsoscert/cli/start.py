@@ -1,26 +1,26 @@
 """Where the `wsoscert` process starts and ends."""
 
-import gc
 import os
 import signal
 import sys
 from contextlib import suppress
 from typing import NoReturn
 
-from ..run import worker
+from ..run.serve import collect_rarely
+from ..run.worker import own_command
+
+_FIRST_NEEDED = {"bound": "..search.bound", "prove": "..search.prove", "smt": "..search.prove"}  # by the worker
 
 
 def run() -> NoReturn:
-    gc.set_threshold(100_000)  # few objects here form cycles, and searching for them is slow
+    collect_rarely()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     code = 2
     try:
-        if sys.argv[1:2] in (["bound"], ["prove"]):
-            with suppress(OSError):
-                worker.stand_by(sys.argv[1])
-        from .main import main
+        with own_command(_FIRST_NEEDED.get("".join(sys.argv[1:2]), "")):
+            from .main import main  # only now, so that the worker has a head start
 
-        code = main(sys.argv[1:])
+            code = main(sys.argv[1:])
     except KeyboardInterrupt:
         code = 128 + signal.SIGINT
     except SystemExit as end:  # shell completion, or click's answer to a closed pipe
@@ -28,7 +28,6 @@ def run() -> NoReturn:
     except ImportError as error:
         print(f"error: wsoscert is not installed properly: {error}", file=sys.stderr)
     finally:
-        worker.dismiss()
         for stream in (sys.stdout, sys.stderr):
             with suppress(OSError, AttributeError):
                 stream.flush()

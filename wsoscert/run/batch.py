@@ -1,20 +1,18 @@
 """Many files, each with its own goal, on local processes or on a Dask cluster."""
 
 import os
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from pathlib import PurePath
-from time import monotonic
 from typing import NamedTuple
 
 from ..certify.results import Result
 from ..check.limits import InputError
 from ..formats import files
 from ..formats.certificate_json import check_replaceable
-from ..search.session import Job, Options
-from .child import Child, attend
-
-Runs = Generator[tuple[int, Result, float], None, None]  # (position in the batch, result, seconds), as jobs end
+from ..search.session import Options
+from .jobs import Job
+from .supervise import GoesOn, side_by_side
 
 
 class Done(NamedTuple):
@@ -39,7 +37,7 @@ def certificate_names(paths: Sequence[str]) -> dict[str, str]:
 
 
 def run_batch(paths: Sequence[str], folder: str, domain: files.Source | None, options: Options, *, jobs: int,
-              scheduler: str | None, goes_on: Callable[[], bool]) -> Iterator[Done]:
+              scheduler: str | None, goes_on: GoesOn) -> Iterator[Done]:
     """One `Done` for each path, as it ends. Once `goes_on` says no, jobs end with what they have."""
     try:
         os.makedirs(folder, exist_ok=True)
@@ -59,7 +57,7 @@ def run_batch(paths: Sequence[str], folder: str, domain: files.Source | None, op
 
         runs = on_cluster(work, scheduler, goes_on)
     else:
-        runs = _on_processes(work, jobs, goes_on)
+        runs = side_by_side(work, jobs, lambda _: goes_on(""))
     with closing(runs):
         for position, result, seconds in runs:
             path, target, _ = waiting[position]
@@ -71,29 +69,3 @@ def run_batch(paths: Sequence[str], folder: str, domain: files.Source | None, op
                     yield Done(path, result, target if result.status == "valid" else None, seconds)
             except InputError as error:
                 yield Done(path, Result("error", message=str(error)), None, seconds)
-
-
-def _on_processes(work: Sequence[Job], jobs: int, goes_on: Callable[[], bool]) -> Runs:
-    if min(jobs, len(work)) > 1:
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    from ..search import bound, prove  # noqa: F401  (imported once here, not once in every child)
-
-    waiting = list(enumerate(work))[::-1]
-    running: dict[Child, tuple[int, float]] = {}
-    try:
-        while running or (waiting and goes_on()):
-            while waiting and len(running) < jobs and goes_on():
-                position, job = waiting.pop()
-                running[Child(job, fork=True)] = position, monotonic()
-            attend(list(running))
-            for child in list(running):
-                if not goes_on():
-                    child.stop("interrupted")
-                if child.result:
-                    position, began = running.pop(child)
-                    yield position, child.result, monotonic() - began
-    finally:
-        for child in running:
-            child.stop()
-    for position, _ in reversed(waiting):
-        yield position, Result("undecided", message="interrupted"), 0.0

@@ -1,106 +1,94 @@
-"""Run a job in a child process, which can be stopped at any moment, even inside a long FLINT call.
+"""Do a task in another process, which can be stopped at any moment, even inside a long FLINT call, and may crash."""
 
-The child sends each checked result as it gets it, so stopping it loses nothing that was proved.
-"""
-
-import os
-import pickle
-import select
 import time
 from collections.abc import Callable, Sequence
-from contextlib import suppress
-from dataclasses import replace
+from functools import partial
+from math import inf
+from typing import Generic, TypeVar, cast
 
 from ..certify.results import Result
-from ..core.errors import error_message
-from ..core.machine import use_flint_threads
-from ..search.session import DEFAULT_TIMEOUT, Job
-from .jobs import run_job
-from .worker import hire
+from ..core.threads import threads
+from .worker import NoProcess, hire, wait
 
-_GRACE = 0.5  # seconds past the timeout in which the child may still finish by itself
+Outcome = TypeVar("Outcome")
+News = TypeVar("News")
+_LOOK_SECONDS = 0.05  # between two looks at the clock and at the user's wishes
 
 
-class Child:
-    def __init__(self, job: Job, *, fork: bool) -> None:
-        self.deadline = time.monotonic() + (job.options.timeout or DEFAULT_TIMEOUT) + _GRACE
-        self.progress = ""
-        self.result: Result | None = None  # set once the child has ended
-        self._best = Result("undecided", message="the time ran out while reading the problem; try a longer --timeout")
-        self._received = bytearray()
-        self._worker = hire(fork=fork)
-        with suppress(BrokenPipeError), open(self._worker.jobs, "wb", closefd=False) as stream:
-            pickle.dump(job, stream)
+class Child(Generic[News, Outcome]):
+    """The task is given a function to report by. It, its reports and its outcome must be picklable.
 
-    def fileno(self) -> int:
-        return self._worker.news
+    Once it is over, it has an `outcome` or an `error`, or neither if it was stopped.
+    """
 
-    def receive(self) -> None:
-        chunk = os.read(self.fileno(), 2**20)
-        if not chunk:
-            return self._end(self._failed("the search process died, perhaps for lack of memory"))
-        self._received += chunk
-        while len(self._received) >= (end := 8 + int.from_bytes(self._received[:8])):
-            kind, content = pickle.loads(self._received[8:end])
-            del self._received[:end]
-            if kind == "error":
-                return self._end(self._failed(content))
+    def __init__(self, task: Callable[[Callable[[News], None]], Outcome], seconds: float,
+                 hear: Callable[[News], None] = lambda _: None, sharers: int = 1, is_kept: bool = True) -> None:
+        """The cores are divided among `sharers` children. `is_kept` says whether the process may do another task."""
+        self.began, self._seconds, self._hear, self._is_kept = time.monotonic(), seconds, hear, is_kept
+        self.is_over = False
+        self.outcome: tuple[Outcome] | None = None
+        self.error: Exception | None = None
+        self.worker = hire()
+        try:
+            self.worker.send(task, max(1, threads() // sharers))
+        except BaseException:
+            self.stop()
+            raise
+
+    def catch_up(self) -> None:
+        for kind, content in self.worker.messages():
+            if kind == "news":
+                self._hear(cast(News, content))
+                continue
             if kind == "done":
-                return self._end(content)
-            if isinstance(content, Result):
-                self._best = content
+                self.outcome = (cast(Outcome, content),)
             else:
-                self.progress = content
+                self.error = cast(Exception, content)
+            self.is_over = True
+            return self.worker.release() if self._is_kept and kind != "died" else self.worker.end()
+        if time.monotonic() > self.began + self._seconds:
+            self.stop()
 
-    def _failed(self, message: str) -> Result:
-        return Result("error", message=message, certificate=self._best.certificate)
-
-    def stop(self, why: str | None = None) -> None:
-        """End with the best result so far."""
-        if self.result is None:
-            self._end(replace(self._best, message=why) if why else self._best)
-
-    def _end(self, result: Result) -> None:
-        self.result = result
-        self._worker.end()
+    def stop(self) -> None:
+        if not self.is_over:
+            self.is_over = True
+            self.worker.end()
 
 
-def attend(children: Sequence[Child], seconds: float = 0.1) -> None:
-    """Take in what the children have sent, waiting at most this long, and stop those that are overdue."""
-    poll = select.poll()
-    for child in children:
-        poll.register(child, select.POLLIN)
-    ready = {descriptor for descriptor, _ in poll.poll(1000 * seconds)}
-    for child in children:
-        if child.fileno() in ready:
-            child.receive()
-        if time.monotonic() > child.deadline:
-            child.stop()
+def attend(children: Sequence[Child[News, Outcome]]) -> None:
+    """Take in what the children have sent, waiting a moment at most, and stop those that are overdue."""
+    running = [child for child in children if not child.is_over]
+    wait([child.worker for child in running], _LOOK_SECONDS)
+    for child in running:
+        child.catch_up()
 
 
-def supervised(job: Job, *, fork: bool, goes_on: Callable[[str], bool] = lambda _: True) -> Result:
-    """The job's result, or an `error` result. `goes_on` is shown the progress ten times a second or more."""
-    child = Child(job, fork=fork)
+def apart(function: Callable[..., Outcome], *arguments: object, seconds: float = inf) -> Outcome:
+    """`function(*arguments)`. A crash raises InputError, and running out of time raises TimeoutError."""
     try:
-        while child.result is None and goes_on(child.progress):
+        child: Child[object, Outcome] = Child(partial(_silently, function, arguments), seconds)
+    except NoProcess:
+        if seconds < inf:
+            raise
+        return function(*arguments)
+    try:
+        while not child.is_over:
             attend([child])
     finally:
-        child.stop("interrupted")
-    assert child.result
-    return child.result
+        child.stop()
+    if not child.outcome:
+        raise child.error or TimeoutError()
+    return child.outcome[0]
 
 
-def serve(jobs: int, news: int) -> None:
-    """The child's side of the pipes."""
-    def send(kind: str, content: object) -> None:
-        data = pickle.dumps((kind, content))
-        sending.write(len(data).to_bytes(8) + data)
-        sending.flush()
+def _silently(function: Callable[..., Outcome], arguments: Sequence[object], report: object) -> Outcome:
+    return function(*arguments)
 
-    with open(jobs, "rb") as waiting, open(news, "wb") as sending:
-        job = pickle.load(waiting)
-        use_flint_threads()
-        try:
-            send("done", run_job(job, lambda report: send("news", report)))
-        except Exception as error:
-            send("error", error_message(error))
+
+def __getattr__(name: str) -> Callable[..., "Result"]:
+    """Until api.py goes through calls.py."""
+    from importlib import import_module
+
+    if name != "supervised":
+        raise AttributeError(name)
+    return lambda job, fork, **more: import_module("..supervise", __name__).supervised(job, **more)
