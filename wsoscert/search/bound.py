@@ -9,10 +9,10 @@ from ..certify.seal import sealed
 from ..check.limits import InvalidProof
 from ..check.statement import Problem
 from ..core.argument import Argument
+from .bound_schedule import for_bounding
 from .enclosure import Enclosure
 from .race import race
 from .resumption import resumed
-from .schedule import for_bounding
 from .session import Session
 from .strategy import Bounded, Curve, Finding
 
