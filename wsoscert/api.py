@@ -13,7 +13,8 @@ from .formats import files
 from .formats.expression import Number
 from .formats.files import Source
 from .formats.from_sympy import assumed_constraints, sympy_statement
-from .formats.problem_text import natural_order, starts_with_comparison
+from .formats.names import natural_order
+from .formats.problem_text import stated_goal
 from .formats.problems import is_problem_text
 from .run.child import supervised
 from .run.jobs import run_job
@@ -54,7 +55,7 @@ def verify(certificate: Stored, problem: Expression | None = None, constraints: 
     if problem is not None:
         compares = getattr(problem, "is_Relational", False) or (
             isinstance(problem, str) and is_problem_text(text := Source("<problem>", problem))
-            and starts_with_comparison(text))
+            and stated_goal(text) == "claim")
         source, domain = _sources(problem, constraints, "maximize" if maximize else "prove" if compares else "")
     return verify_against(source, domain, at_least, at_most)(_stored(certificate))
 

@@ -66,15 +66,13 @@ def test_encodings(encoding, ending, tmp_path):
 @pytest.mark.parametrize(("text", "place", "words"), [
     ("minimize xy + x + y", "1:10", "`x*y`"), ("minimize 1,5*x", "1:11", "decimal comma"),
     ("minimize x\nx <= 0,5", "2:7", "decimal comma"), ("minimize sin(y)", "1:10", "not a polynomial"),
-    ("minimize y^0.5", "1:11", "whole number"), ("minimize 1/x", "1:11", "division by a variable"),
-    ("minimize x^-1", "1:11", "negative exponent"), ("minimize x/0", "1:11", "division by zero"),
+    ("minimize x/0", "1:11", "division by zero"),
     ("minimize 1/2x", "1:13", "ambiguous"), ("minimize x +", "1:13", "expected"), ("minimize (x", "1:10", "closed"),
     ("minimize x 2", "1:12", "operator is missing"), ("minimize pi*x", "1:10", "not a rational"),
-    ("minimize x\nx != 1", "2:3", "differ"), ("minimize |x|", "1:10", "absolute value"),
     ("minimize g(x)", "1:10", "not a known function"), ("x >= 0", "1:3", "prove A >= B"),
-    ("prove x = 0", "1:9", "one inequality"), ("minimize x\nx + 1", "2:6", "comparison"),
+    ("minimize x\nx + 1", "2:6", "comparison"),
     ("variables x\nminimize y", "2:10", "declared"), ("minimize x1 + x_1", "1:15", "one variable"),
-    ("minimize (x*and)", "1:13", "another name"), ("minimize x + variables", "1:14", "another name"),
+    ("minimize (x*and)", "1:13", "found `and`"), ("minimize x + variables", "1:14", "another name"),
     ("minimize x\n0 <= x, y <= 1", "2:9", "ambiguous"), ("minimize __import__('os')", "1:21", "unexpected")])
 def test_errors_name_the_place_and_the_cause(text, place, words):
     with pytest.raises(wsoscert.InputError) as error:

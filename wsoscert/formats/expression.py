@@ -1,66 +1,64 @@
-"""Read one polynomial or one chain of comparisons from tokens, exactly and without `eval`.
+"""Read one term from tokens, exactly and without `eval`.
 
     sum     = product { ("+" | "-") product }
     product = signed { ("*" | "/") signed | power }         a missing `*` is implied
     signed  = { "+" | "-" } power
     power   = atom [ "^" signed | raised digits ]
-    atom    = number | name | "(" sum ")" | "T" "(" sum "," sum ")"
+    atom    = number | name | "(" sum ")" | "|" sum "|" | function "(" sum { "," sum } ")" | "√" atom | LaTeX
 """
 
+import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import TypeVar
 
 from flint import fmpq, fmpz
 
 from ..check import limits
 from ..check.limits import InputError, LimitError
-from ..check.polynomial import Poly
+from ..check.polynomial import Monomial, Poly
 from ..core.limits import NESTING, room_to_nest
 from ..core.polynomials import chebyshev_of
 from .files import Source
+from .names import Names, is_letter
 from .printing import quoted
-from .tokens import RELATIONS, Token, decimal_value, error_at, tokenize
+from .terms import Terms
+from .tokens import CLOSING, CONNECTIVES, OPENING, OPERAND_STARTS, RELATIONS, Token, decimal_value, error_at, tokenize
+from .words import FUNCTIONS
 
 Number = str | int | float | Fraction
 Value = TypeVar("Value")
-_FUNCTIONS = {"sin", "cos", "tan", "cot", "exp", "log", "ln", "log2", "log10", "sqrt", "cbrt", "abs", "min", "max",
-              "sinh", "cosh", "tanh", "asin", "acos", "atan", "arcsin", "arccos", "arctan", "floor", "ceil", "sign"}
-_OPERANDS = ("name", "(", "number", "fraction")
-_TERM_ENDS = {"+", "-", ")", "end", *RELATIONS}
-
-
-class Names:
-    """The variables met so far, and the uses of names that only the whole problem can show to be harmless."""
-
-    def __init__(self, declared: Sequence[str] | None = None) -> None:
-        self.index = {name: i for i, name in enumerate(declared or ())}
-        self.declared = declared is not None
-        self.plain: dict[str, tuple[Source, Token]] = {}  # first use as a plain factor
-        self.called: dict[str, tuple[Source, Token]] = {}  # first use right before a bracket
-        self.exponent_letters: dict[str, tuple[Source, Token]] = {}  # first `e` in a number like 2e-1
-        self.expanded_terms = 0
+DECIMAL_COMMA = ("ambiguous: a comma between digits may be a decimal comma; write a decimal point, "
+                 "or put a space after a comma that separates")
+_TERM_ENDS = {"+", "-", ")", ",", "end", *RELATIONS, *CONNECTIVES}
+_MOST_PLAIN_TOKENS = 50  # in a term that is read without the checks on its size
 
 
 class Reader:
     """A cursor over the tokens of one statement."""
 
-    def __init__(self, source: Source, tokens: Sequence[Token], names: Names) -> None:
+    def __init__(self, source: Source, tokens: Sequence[Token], names: Names, terms: Terms) -> None:
         end = tokens[-1].end if tokens else 0
-        self.source, self.names = source, names
+        self.source, self.names, self.terms = source, names, terms
         self.tokens = [*tokens, Token("end", "", end, end)]
         self.position = 0
         self.depth = 0
         self.token = self.tokens[0]
+        self.gaps: list[int] = []  # where a line break may have been lost, outside brackets
+        self._implied_at = -1  # the place of the last factor that had no `*` before it
+        self._is_in_bars = self._has_factor_after_bars = False
 
-    @staticmethod
-    def of(text: str, where: str, names: Names) -> "Reader":
-        source = Source(where, text)
-        return Reader(source, tokenize(source), names)
+    @cached_property
+    def is_latex(self) -> bool:
+        return bool(re.search(r"\\[a-zA-Z]", self.source.text[self.tokens[0].start : self.tokens[-1].end]))
 
     def fail(self, message: str, token: Token | None = None) -> InputError:
         return error_at(self.source, (token or self.token).start, message)
+
+    def ahead(self, count: int) -> Token:
+        return self.tokens[min(self.position + count, len(self.tokens) - 1)]
 
     def take(self) -> Token:
         taken = self.token
@@ -68,109 +66,144 @@ class Reader:
         self.token = self.tokens[self.position]
         return taken
 
+    def accept(self, *kinds: str) -> Token | None:
+        return self.take() if self.token.kind in kinds else None
+
     def expect(self, *kinds: str) -> Token:
         if self.token.kind not in kinds:
             raise self.unexpected(" or ".join(f"`{kind}`" for kind in kinds))
         return self.take()
 
+    def is_glued(self, count: int = 0) -> bool:
+        """Whether no space stands before this token, or before the one that is so many ahead."""
+        return self.position + count > 0 and self.ahead(count - 1).end == self.ahead(count).start
+
+    def is_decimal_comma(self) -> bool:
+        return self.token.kind == "," and self.is_glued() and self.is_glued(1) \
+            and self.ahead(-1).kind == self.ahead(1).kind == "number"
+
+    def is_double_bar(self) -> bool:
+        return self.token.text == self.ahead(1).text == "|" and self.is_glued(1)
+
     def unexpected(self, wanted: str) -> InputError:
         token = self.token
-        around = self.source.text[max(token.start - 1, 0) : token.end + 1]
-        if token.kind == "," and around[0].isdigit() and around[-1].isdigit():
+        if self.is_decimal_comma():
             return self.fail(DECIMAL_COMMA)
         found = {"end": "nothing", "newline": "a line break"}.get(token.kind) or quoted(token.text)
         return self.fail(f"expected {wanted}, but found {found}")
 
-    def whole(self, read: Callable[["Reader"], Value]) -> Value:
+    def whole(self, read: Callable[[], Value]) -> Value:
         """Read all of the statement with `read`."""
         try:
             with room_to_nest():
-                value = read(self)
+                value = read()
         except LimitError as error:
             raise error_at(self.source, self.tokens[max(self.position - 1, 0)].start, str(error), LimitError) from None
         if self.token.kind != "end":
             raise self.unexpected("an operator or the end of the statement")
         return value
 
-    def comparisons(self) -> list[tuple[Poly, str, Poly]]:
-        """`a <= b < c` as [(a, "<=", b), (b, "<", c)]."""
-        chain = []
-        left = self.sum()
-        while self.token.kind in RELATIONS:
-            relation, right = self.take().kind, self.sum()
-            chain.append((left, relation, right))
-            left = right
-        if not chain:
-            raise self.unexpected("a comparison such as `>= 0`")
-        return chain
+    def side(self) -> Poly:
+        """A sum that keeps the condition of every term in it, even of one that cancels."""
+        mark, self._has_factor_after_bars = self.terms.mark(), False
+        return self.terms.whole(self.sum(), mark)
 
     def sum(self) -> Poly:
-        summands = [self._product()]
-        while self.token.kind in ("+", "-"):
-            summands.append(self._product())
-        if len(summands) == 1:
-            return summands[0]
-        total = Poly.sum(summands)
-        limits.TERMS.check(len(total.terms))
-        limits.DIGITS.check_bits(total.height_bits())
+        found: list[tuple[Monomial, fmpq]] = []
+        while True:
+            if term := self._plain_term():
+                found.append(term)
+            else:
+                found += self._product().terms.items()
+            if self.token.kind not in ("+", "-"):
+                break
+            if self.token.kind == "-" and not self.depth and self.is_glued(1) and not self.is_glued():
+                self.gaps.append(self.position)
+        total = Poly.collect(found)
+        if len(found) > 1:
+            limits.TERMS.check(len(total.terms))
+            limits.DIGITS.check_bits(total.height_bits())
         return total
 
-    def _product(self) -> Poly:
-        value, divided = self._plain_term() or self._signed(), False
-        while self.token.kind in ("*", "/", *_OPERANDS):
-            operator = self.token
-            if operator.kind in ("*", "/"):
-                self.take()
-            else:
-                self._check_implied_product(divided)
-            factor, divided = self._signed(), operator.kind == "/"
-            value = self._counted(value * (self._reciprocal(factor, operator) if divided else factor))
-        return value
-
-    def _plain_term(self) -> Poly | None:
+    def _plain_term(self) -> tuple[Monomial, fmpq] | None:
         """A shortcut for a whole term like `- 3/4*x^2*y`, in variables that were met before. Most text is that."""
-        tokens, i, known = self.tokens, self.position, self.names
-        sign = -1 if tokens[i].kind == "-" else 1
+        tokens, i, index, certain = self.tokens, self.position, self.names.index, self.names.certain
+        numerator, denominator = -1 if tokens[i].kind == "-" else 1, 1
         i += tokens[i].kind in ("+", "-")
-        c, exponents, operator = fmpq(sign), dict[int, int](), "*"
+        exponents, operator = dict[int, int](), "*"
         while True:
             kind, text, _, _ = tokens[i]
-            if kind == "name" and operator == "*" and text in known.plain:
-                v, e = known.index[text], 1
+            if kind == "name" and operator == "*" and text in certain:
+                v, e = index[text], 1
                 if tokens[i + 1].kind == "^" and (e := _short_whole(tokens[i + 2], 4)):
+                    if e > 9 and self.is_latex:
+                        return None
                     i += 2
                 exponents[v] = exponents.get(v, 0) + e
-            elif n := _short_whole(tokens[i], 100):
-                c = c * n if operator == "*" else c / n
-            else:
+            elif not (n := _short_whole(tokens[i], 100)):
                 return None
+            elif operator == "*":
+                numerator *= n
+            else:
+                denominator *= n
             operator = tokens[i + 1].kind
-            if operator not in ("*", "/") or i > self.position + 50:
+            if operator not in ("*", "/") or i > self.position + _MOST_PLAIN_TOKENS:
                 break
             i += 2
         if operator not in _TERM_ENDS:
             return None
         limits.DEGREE.check(sum(exponents.values()))
         self.position, self.token = i + 1, tokens[i + 1]
-        return Poly({tuple(sorted(exponents.items())): c})
+        return tuple(sorted(exponents.items())), fmpq(numerator, denominator)
 
-    def _check_implied_product(self, after_division: bool) -> None:
-        if self.token.kind in ("number", "fraction"):
+    def _product(self) -> Poly:
+        value, divisor = self._signed(), None
+        while self.token.kind in ("*", "/") or self._starts_factor():
+            if not (operator := self.accept("*", "/")):
+                self._check_implied_product(divisor)
+            factor = self._signed()
+            divisor = factor if operator and operator.kind == "/" else None
+            value = self._counted(value * factor) if divisor is None else self._quotient(value, divisor, operator)
+        return value
+
+    def _starts_factor(self) -> bool:
+        return self.token.kind in OPERAND_STARTS or (
+            self.token.kind == "|" and not self._is_in_bars and not self.is_double_bar())
+
+    def _check_implied_product(self, divisor: Poly | None) -> None:
+        before, token, is_glued = self.ahead(-1), self.token, self.is_glued()
+        if token.kind in ("number", "fraction"):
             raise self.fail("an operator is missing before this number; write `*`, `^` or `+`")
-        if after_division and self.tokens[self.position - 1].end == self.token.start:
-            raise self.fail("ambiguous: `1/2x` may mean (1/2)*x or 1/(2*x); write `*` for a product")
+        if divisor is not None and (is_glued or not divisor.is_constant()):
+            raise self.fail("ambiguous: `a/2x` may mean (a/2)*x or a/(2*x); write `*` for a product, or brackets")
+        if before.kind == "number" and is_glued and (token.text[0] == "_" or re.fullmatch(
+                "0([xX][0-9a-fA-F]{2,}|[bB][01]{2,}|[oO][0-7]{2,})", before.text + token.text)):
+            raise self.fail("write a number in plain decimal digits, and a product with `*`", before)
+        if before.kind == "number" and token.kind == "\\frac" and self.ahead(-2).kind != "^" \
+                and self.ahead(2).kind == self.ahead(5).kind == "number" and self.ahead(6).kind == "}":
+            raise self.fail("ambiguous: this may be a mixed number or a product; write `+` or `*` before the fraction")
+        if token.kind == "|" and (self._has_factor_after_bars or self.ahead(1).kind in ("+", "-")):
+            raise self.fail("ambiguous: these bars can be paired in two ways; write `abs(...)`, or `*` for a product")
+        is_label = self.ahead(2).kind == ")" and (
+            self.ahead(1).kind == "number" and before.kind == "name" if is_glued else self.ahead(3).kind == "end")
+        if (token.kind == "(" and is_label) or (self.position == 3 and before.kind == ")" and not is_glued):
+            raise self.fail("ambiguous: this bracket may hold a label or an index; write `*` for a product, "
+                            "`x[1]` for an index, or `#` before a comment", token if token.kind == "(" else before)
+        self._has_factor_after_bars |= before.kind == "|" != token.kind
+        self._implied_at = self.position
+        if not self.depth and not is_glued:
+            self.gaps.append(self.position)
 
-    def _reciprocal(self, divisor: Poly, operator: Token) -> Poly:
-        if not divisor.is_constant():
-            raise self.fail("division by a variable is not a polynomial; multiply through by the denominator, "
-                            "or add a variable for the quotient", operator)
-        if not divisor:
+    def _quotient(self, numerator: Poly, denominator: Poly, operator: Token | None) -> Poly:
+        if not denominator:
             raise self.fail("division by zero", operator)
-        return Poly.constant(1 / divisor[()])
+        return self._counted(self.terms.quotient(numerator, denominator))
 
     def _signed(self) -> Poly:
         negative = False
         while self.token.kind in ("+", "-"):
+            if self.token.text == self.ahead(1).text == "-" and self.is_glued(1) and not self.is_glued(2):
+                raise self.fail("ambiguous: `--` may be two signs or start a comment; write `+`, or `#` for a comment")
             negative ^= self.take().kind == "-"
         self.depth += 1
         NESTING.check(self.depth - 1)
@@ -179,24 +212,27 @@ class Reader:
         return -value if negative else value
 
     def _power(self) -> Poly:
-        base = self._atom()
-        if self.token.kind not in ("^", "raised"):
+        base = self.atom()
+        if not (operator := self.accept("^", "raised")):
             return base
-        operator = self.take()
         if operator.kind == "^":
+            if self.token.kind == "number" and len(self.token.text) > 1 and self.is_latex:
+                raise self.fail("ambiguous: LaTeX raises only the first digit; put the exponent in braces")
             exponent = self._signed()
         elif operator.text.removeprefix("-").isdigit():
             exponent = Poly.constant(fmpq(fmpz(operator.text)))
         else:
             raise self.fail("this exponent is not a number", operator)
-        if not exponent.is_constant() or exponent[()].q != 1:
-            raise self.fail("an exponent must be a whole number, or this is not a polynomial; "
-                            "for a root, add a variable r with `r^2 = ...` and `r >= 0`", operator)
-        k = int(exponent[()].p)
-        if k < 0 and not base.is_constant():
-            raise self.fail("a negative exponent is division by a variable, which is not a polynomial; "
-                            "multiply through by the denominator", operator)
-        return self._counted((self._reciprocal(base, operator) if k < 0 else base) ** abs(k))
+        if not exponent.is_constant():
+            raise self.fail("an exponent must be a rational number, without variables", operator)
+        return self._raised(base, exponent[()], operator)
+
+    def _raised(self, base: Poly, exponent: fmpq, operator: Token) -> Poly:
+        if not base and exponent < 0:
+            raise self.fail("division by zero", operator)
+        if exponent.q != 1 and base.is_constant() and base[()] < 0:
+            raise self.fail("this root of a negative number is undefined; `cbrt` is the real cube root", operator)
+        return self._counted(self.terms.power(base, exponent))
 
     def _counted(self, value: Poly) -> Poly:
         """Many expansions, each within the limit, must not add up to far more."""
@@ -205,50 +241,136 @@ class Reader:
             limits.TERMS.check(self.names.expanded_terms // 10)
         return value
 
-    def _atom(self) -> Poly:
-        if self.token.kind not in _OPERANDS:
+    def atom(self) -> Poly:
+        if self.token.kind in ("(", "{"):
+            (value,) = self._bracketed(self.sum, most=1)
+            return value
+        if self.token.kind not in OPERAND_STARTS and self.token.kind != "|":
             raise self.unexpected("a number, a variable or `(`")
         token = self.take()
-        if token.kind == "(":
-            value = self.sum()
-            self.expect(")")
-            return value
+        if token.kind == "name":
+            return self._chebyshev() if token.text == "T" and self.token.kind == "(" else self._variable(token)
+        if token.kind == "number":
+            return self._number(token)
         if token.kind == "fraction":
             return Poly.constant(fmpq(*map(int, unicodedata.normalize("NFKD", token.text).split("⁄"))))
-        if token.kind == "number":
-            if token.text.isdigit() and len(token.text) < 100:
-                return Poly.constant(int(token.text))
-            for letter in "eE":
-                if any(letter + sign in token.text for sign in "+-−"):
-                    self.names.exponent_letters.setdefault(letter, (self.source, token))
-            return Poly.constant(decimal_value(token.text))
-        if token.text == "T" and self.token.kind == "(":
-            return self._chebyshev()
-        return self._variable(token)
+        if token.kind == "|":
+            outside, self._is_in_bars = self._is_in_bars, True
+            value = self.sum()
+            self.expect("|")
+            self._is_in_bars = outside
+            return self.terms.absolute(value)
+        if token.kind == "\\frac":
+            return self._quotient(self._latex_operand(), self._latex_operand(), token)
+        if token.kind == "\\sqrt":
+            return self._latex_root(token)
+        return self._function(token)
+
+    def _bracketed(self, read: Callable[[], Poly], most: int | None = None) -> list[Poly]:
+        """The operands between the bracket that opens here and the one that closes it."""
+        closing = CLOSING[OPENING.index(self.take().kind)]
+        outside, self._is_in_bars = self._is_in_bars, False
+        found, tight, is_spaced = [read()], None, False
+        while self.token.kind == "," and len(found) != most:
+            tight, is_spaced = self.token if self.is_decimal_comma() else tight, is_spaced or not self.is_glued(1)
+            self.take()
+            found.append(read())
+        if tight and is_spaced:
+            raise self.fail(DECIMAL_COMMA, tight)
+        self.expect(closing)
+        self._is_in_bars = outside
+        return found
+
+    def _number(self, token: Token) -> Poly:
+        if token.text.isdigit() and len(token.text) < 100:
+            return Poly.constant(int(token.text))
+        if held := re.search("[eE][0-9]*", token.text):
+            rest = self.token.text if self.token.kind == "name" and self.is_glued() and held[0][1:] else ""
+            for name in (held[0], held[0] + rest):
+                self.names.exponent_letters.setdefault(name, (self.source, token))
+        return Poly.constant(decimal_value(token.text))
+
+    def _function(self, token: Token) -> Poly:
+        name = {"√": "sqrt", "∛": "cbrt"}.get(token.kind) or token.text.lower().rpartition(".")[2]
+        if name not in FUNCTIONS:
+            raise self.fail(f"{quoted(token.text)} is not a polynomial, quotient, root or piece; replace it by a "
+                            "polynomial approximation, or by a new variable with constraints", token)
+        if name in ("min", "max"):
+            if self.token.kind not in OPENING or len(operands := self._bracketed(self.sum)) < 2:
+                raise self.fail(f"`{name}` needs two or more operands in brackets: `{name}(a, b)`", token)
+            return self.terms.extreme(name, operands)
+        is_bracketed = self.token.kind in OPENING
+        if not is_bracketed and self.token.kind not in ("name", "number", "fraction", "|"):
+            raise self.unexpected("`(`")
+        operand = self._bracketed(self.sum, most=1)[0] if is_bracketed else self._lone_operand()
+        is_certain = token.text == "Real.sqrt" or (is_bracketed and token.kind == "function")
+        if not is_certain and (self.token.kind in ("^", "raised") or (not is_bracketed and self._starts_factor())):
+            raise self.fail(f"ambiguous: how far does {quoted(token.text)} reach? Write `{name}(...)`", token)
+        return self.terms.absolute(operand) if name == "abs" else self.terms.cbrt(operand) if name == "cbrt" else \
+            self._raised(operand, fmpq(1, 2), token)
+
+    def _lone_operand(self) -> Poly:
+        if self.token.kind == "name":
+            return self.variable(self.take())
+        return self.atom()
+
+    def _latex_operand(self) -> Poly:
+        """A group in braces, or else one character."""
+        kind, text, start, end = self.token
+        if kind == "number" and len(text) > 1 and text.isdigit():
+            self.token = self.tokens[self.position] = Token(kind, text[1:], start + 1, end)
+            return Poly.constant(int(text[0]))
+        if kind != "{" and not (kind in ("name", "number") and len(text) == 1):
+            raise self.unexpected("`{`")
+        return self._lone_operand()
+
+    def _latex_root(self, token: Token) -> Poly:
+        index = self._bracketed(self.sum, most=1)[0] if self.token.kind == "[" else Poly.constant(2)
+        if not index.is_constant() or index[()].q != 1 or index[()] < 2:
+            raise self.fail("the index of a root must be a whole number, 2 or more", token)
+        operand, k = self._latex_operand(), int(index[()].p)
+        if k % 2 == 0:
+            return self._raised(operand, fmpq(1, k), token)
+        return self.terms.odd_root(operand, k)
 
     def _chebyshev(self) -> Poly:
-        self.take()
-        first, degree = self.token, self.sum()
-        if self.token.kind != "," or not degree.is_constant() or degree[()].q != 1 or degree[()] < 0:
+        first, (degree, *argument) = self.ahead(1), self._bracketed(self.sum, most=2)
+        if not argument or not degree.is_constant() or degree[()].q != 1 or degree[()] < 0:
             raise self.fail("T(k, e) needs a whole number k >= 0 and a polynomial e; for a product write `T*(`", first)
-        self.take()
-        argument = self.sum()
-        self.expect(")")
-        return self._counted(chebyshev_of(argument, int(degree[()].p)))
+        return self._counted(chebyshev_of(argument[0], int(degree[()].p)))
+
+    def variable(self, token: Token) -> Poly:
+        """The name, which its place shows to be a variable."""
+        self.names.plain.setdefault(token.text, (self.source, token))
+        self.names.certain.add(token.text)
+        return Poly.variable(self.names.number(self.source, token))
+
+    def mentioned(self, token: Token) -> Poly:
+        """The name, in a place where a stray word could stand too."""
+        if is_letter(token.text):
+            return self.variable(token)
+        self.names.plain.setdefault(token.text, (self.source, token))
+        self.names.doubtful.setdefault(token.text, (self.source, token))
+        return Poly.variable(self.names.number(self.source, token))
 
     def _variable(self, token: Token) -> Poly:
-        names, name = self.names, token.text
-        if name.lower() in _FUNCTIONS and self.token.kind in _OPERANDS:
-            raise self.fail(f"{quoted(name)} is not a polynomial; replace it by a polynomial approximation, "
-                            "or by a new variable with constraints", token)
-        if name not in names.index:
-            if names.declared:
-                raise self.fail(f"{quoted(name)} is not among the declared variables; declare it, "
-                                "or write a product with `*`", token)
-            names.index[name] = len(names.index)
-            limits.VARIABLES.check(len(names.index))
-        (names.called if self.token.kind == "(" else names.plain).setdefault(name, (self.source, token))
-        return Poly.variable(names.index[name])
+        names, name, before = self.names, token.text, self.ahead(-2)
+        if self.token.kind == "(":
+            names.called.setdefault(name, (self.source, token))
+            return Poly.variable(names.number(self.source, token))
+        is_after = self._implied_at == self.position - 1
+        is_before = self._starts_factor() or (self.token.kind == "-" and self.is_glued(1) and not self.is_glued())
+        is_fortran = is_after and before.kind == "number" and re.match(
+            r"[0-9.][dD][-+]?[0-9]", self.source.text[token.start - 1 : token.start + 3])
+        if not (is_after or is_before) or (is_letter(name) and not is_fortran):
+            return self.variable(token)
+        names.plain.setdefault(name, (self.source, token))
+        names.doubtful.setdefault(name, (self.source, token))
+        if is_after and before.kind == "number" and not is_before and not is_fortran:
+            names.with_coefficient[name] += 1
+            if self.token.kind in ("+", "-", "^", "raised", *RELATIONS):
+                names.in_terms.add(name)
+        return Poly.variable(names.number(self.source, token))
 
 
 def _short_whole(token: Token, digits: int) -> int:
@@ -260,12 +382,9 @@ def read_number(value: Number, where: str) -> fmpq:
     """A float stands for the decimal that it prints as."""
     if isinstance(value, Fraction | int):
         return fmpq(value.numerator, value.denominator)
-    names = Names()
-    number = Reader.of(str(value), where, names).whole(Reader.sum)
-    if names.index:
+    source, names = Source(where, str(value)), Names()
+    reader = Reader(source, tokenize(source), names, Terms())
+    number = reader.whole(reader.side)
+    if names.index or not number.is_constant():
         raise InputError(f"{where} must be a number such as 1e-9 or -7/4, not {quoted(str(value))}")
     return number[()]
-
-
-DECIMAL_COMMA = ("ambiguous: a comma between digits may be a decimal comma; write a decimal point, "
-                 "or put a space after a comma that separates")

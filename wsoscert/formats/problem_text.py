@@ -1,201 +1,180 @@
 """Read problem and domain files in the grammar of docs/problem-files.md."""
 
-import re
+from collections.abc import Sequence
+from itertools import count
 
-from ..check.limits import InputError
+from ..check import limits
+from ..check.limits import InputError, LimitError
 from ..check.polynomial import Poly
-from ..check.statement import Comparison, Problem
-from ..core.formulas import comparing, reordered
-from .expression import Names, Reader
+from ..check.statement import NOUGHT, Formula, Problem, hypothesis_groups
+from ..core.formulas import mapped_problem, reordered
+from ..core.polynomials import renumbered
+from .comparisons import COMPARING, FormulaReader
 from .files import Source
+from .names import Names, natural_order, refuse_ambiguous_names, refuse_unclear_letters
 from .printing import quoted
-from .statements import Statement, compares, definition_length, keyword, split_at_commas, split_statements
+from .statements import Line, Statement, compares, definition_length, is_goal, keyword, split_binder, split_statements
 from .terms import Terms
-from .tokens import RELATIONS, error_at, is_reserved
-
-_INFINITY = ("inf", "infinity", "oo", "∞")
-_CONSTANTS = ("pi", "π", "nan", *_INFINITY)
+from .tokens import error_at, outside_brackets, tokenize
+from .words import marked
 
 
-def read_problem_text(source: Source, domain: Source | None = None) -> Problem:
-    statements = split_statements(source, has_goal=True)
-    extra = split_statements(domain, has_goal=False) if domain else []
-    if domain and not extra:
-        raise InputError(f"{domain.name}: the domain file is empty; it should hold constraints")
-    declared = _declared(source, statements) + (_declared(domain, extra) if domain else [])
-    names = Names(list(dict.fromkeys(declared)) if declared else None)
-    statements = [statement for statement in statements if keyword(statement) != "variables"]
-    if not statements:
+def read_problem_text(source: Source, domains: Sequence[Source] = ()) -> Problem:
+    own, *others = _statements([source, *domains], has_goal=True)
+    extra = [statement for statements in others for statement in statements]
+    declared = list(dict.fromkeys(name for statements in (own, *others) for name in _declared(statements)))
+    own = [statement for statement in own if keyword(statement.tokens) != "variables"]
+    if not own:
         raise InputError(f"{source.name}: the file is empty; it should start with a goal such as `minimize x^2 - x`")
-    goal, rest = _goal_statement(source, statements)
-    target = _read_goal(source, *goal, names)
-    constraints = _read_constraints(source, rest, names) + (_read_constraints(domain, extra, names) if domain else [])
-    refuse_ambiguous_names(names)
-    for name in filter(is_reserved, names.plain):
-        place, token = names.plain[name]
-        raise error_at(place, token.start, f"{quoted(name)} is a word of the grammar; give this variable another name")
-    problem = Terms().problem(list(names.index), goal[0], target, constraints)
-    return problem if declared else reordered(problem, sorted(names.index, key=natural_order))
+    goal, body, rest = _goal(own)
+    builder = _Builder(Names(declared or None))
+    reader = builder.reader(source, body)
+    target = reader.whole(reader.claim) if goal == "prove" else reader.whole(reader.side)
+    problem = builder.problem(source, goal, target, rest + extra)
+    return problem if declared else reordered(problem, sorted(problem.variables, key=natural_order))
 
 
-def add_domain(problem: Problem, domain: Source) -> Problem:
-    """Add a domain file's constraints to a problem that came in another format."""
-    names = Names(problem.variables)
-    constraints = _read_constraints(domain, split_statements(domain, has_goal=False), names)
-    return problem._replace(constraints=(*problem.constraints, *constraints))
+def add_domains(problem: Problem, domains: Sequence[Source]) -> Problem:
+    """Add the constraints of domain files to a problem that came in another format."""
+    statements = [statement for each in _statements(domains, problem.variables, has_goal=False) for statement in each]
+    added = _Builder(Names(problem.variables)).problem(domains[0], "minimize", NOUGHT, statements)
+    taken, width = set(problem.names()), len(problem.variables)
+    places = [*range(width), *range(len(taken), len(taken) + len(added.definitions))]
+    added = mapped_problem(added, lambda p: renumbered(p, places))
+    fresh = (name for k in count(1) if (name := f"t{k}") not in taken)
+    definitions = (*problem.definitions, *(d._replace(name=next(fresh)) for d in added.definitions))
+    limits.DEFINITIONS.check(len(definitions))
+    return problem._replace(constraints=problem.constraints + added.constraints, definitions=definitions,
+                            integers=problem.integers | added.integers)
 
 
-def starts_with_comparison(source: Source) -> bool:
-    statements = split_statements(source, has_goal=True)
-    return bool(statements) and any(map(compares, split_at_commas(
-        source, statements[0][definition_length(statements[0]) :])[:1]))
+def stated_goal(source: Source) -> str:
+    """The goal's word. For a text without one, `claim` or `term`: what it starts with."""
+    (statements,) = _statements([source], has_goal=True)
+    statements = [statement for statement in statements if keyword(statement.tokens) != "variables"]
+    for i, statement in enumerate(statements):
+        tokens = statement.tokens
+        if keyword(tokens) and (is_goal(tokens) or (i < 2 and not COMPARING.intersection(t.kind for t in tokens[1:2])
+                                                    and (i == 0 or not compares(tokens)))):
+            return keyword(tokens)
+    first = statements[0].tokens[definition_length(statements[0].tokens) :] if statements else []
+    return "claim" if first and (compares(first) if statements[0].lead_in else _is_claim(first)) else "term"
 
 
-def natural_order(name: str) -> list[tuple[int, str]]:
-    """x2 comes before x10."""
-    return [(len(part), part) if i % 2 else (0, part) for i, part in enumerate(re.split("([0-9]+)", name))]
+def _is_claim(tokens: Line) -> bool:
+    end = next((i for i in outside_brackets(tokens) if tokens[i].kind in (",", "and")), len(tokens))
+    return end > 0 and compares(tokens[:end])
 
 
-def _declared(source: Source, statements: list[Statement]) -> list[str]:
+def _statements(sources: Sequence[Source], declared: Sequence[str] = (), *, has_goal: bool) -> list[list[Statement]]:
+    """Those of each file. Only the first may have a goal."""
+    texts = [(source, tokenize(source)) for source in sources]
+    refuse_unclear_letters(texts)
+    found = []
+    for i, (source, tokens) in enumerate(zip(sources, marked(texts, declared), strict=True)):
+        found.append(split_statements(source, tokens, has_goal=has_goal and not i))
+        if not found[-1] and (i or not has_goal):
+            raise InputError(f"{source.name}: the domain file is empty; it should hold constraints")
+    return found
+
+
+def _declared(statements: list[Statement]) -> list[str]:
     names: dict[str, None] = {}
     for statement in statements:
-        if keyword(statement) == "variables":
-            for token in statement[1:]:
-                if token.kind not in ("name", ","):
-                    raise error_at(source, token.start, f"expected a variable's name, but found {quoted(token.text)}")
-                if token.text in names:
-                    raise error_at(source, token.start, f"{quoted(token.text)} is declared twice")
-                if token.kind == "name":
-                    names[token.text] = None
+        for token in statement.tokens[1:] if keyword(statement.tokens) == "variables" else ():
+            if token.kind not in ("name", ","):
+                raise error_at(statement.source, token.start,
+                               f"expected a variable's name, but found {quoted(token.text)}")
+            if token.text in names:
+                raise error_at(statement.source, token.start, f"{quoted(token.text)} is declared twice")
+            if token.kind == "name":
+                names[token.text] = None
     return list(names)
 
 
-def _goal_statement(source: Source, statements: list[Statement]) -> tuple[tuple[str, Statement], list[Statement]]:
-    """The goal's word and its tokens, and the statements that are left."""
-    first, *rest = statements
+def _goal(statements: list[Statement]) -> tuple[str, Line, list[Statement]]:
+    """The goal's word and its tokens, and the statements that are left. Assumptions may come before the goal."""
+    place = 0
+    if (statements[0].lead_in and statements[0].lead_in.kind != "subject to") or statements[0].tokens[0].kind == "sort":
+        goals = [i for i, statement in enumerate(statements) if is_goal(statement.tokens)] or \
+            [i for i, statement in enumerate(statements) if keyword(statement.tokens) and statement.tokens[1:2]
+             and statement.tokens[1].kind in ("(", "-")]
+        if not goals:
+            raise error_at(statements[0].source, statements[0].tokens[0].start, "these assumptions have no goal; "
+                           "add `prove A >= B`, `minimize P` or `maximize P`")
+        place = goals[0]
+    source, first = statements[place].source, statements[place].tokens
+    rest = statements[:place] + statements[place + 1 :]
     goal = keyword(first)
     if goal and len(first) == 1:
         raise error_at(source, first[0].end, f"expected a polynomial after `{first[0].text}`")
     body = first[1:] if goal else first
-    head = definition_length(body) if goal != "prove" else 0
-    if head and not goal and rest and keyword(rest[0]) in ("minimize", "maximize"):  # f(x) = ...; minimize f
-        called = [token.text for token in rest[0][1:]]
+    if goal == "prove":
+        binders = []
+        while body[0].kind in ("for", "for all"):
+            word, (binder, body) = body[0], split_binder(source, body)
+            binders += [Statement(source, binder, word)] * bool(binder)
+            if not body:
+                raise error_at(source, first[-1].end, "expected a claim")
+        return goal, body, binders + rest
+    head = definition_length(body)
+    if head and not goal and rest and keyword(rest[0].tokens) in ("minimize", "maximize"):  # f(x) = ...; minimize f
+        called = [token.text for token in rest[0].tokens[1:]]
         if called in ([body[0].text], [token.text for token in body[: head - 1]]):
-            goal = keyword(rest.pop(0))
+            goal = keyword(rest.pop(0).tokens)
     if head == len(body):
         raise error_at(source, body[-1].end, "expected a polynomial after `=`")
-    body, *more = split_at_commas(source, body[head:]) or [body]
-    if goal != "prove" and compares(body):
-        place = next(token for token in body if compares([token]))
-        raise error_at(source, place.start, "a comparison cannot be an objective; start with `minimize P`, "
-                       "`maximize P` or `prove A >= B`, and put each constraint on a line of its own")
-    if goal == "prove" and more:
-        raise error_at(source, more[0][0].start, "ambiguous: this may be a second claim or a constraint; "
-                       "prove one claim per file, and put constraints after `subject to`")
-    return (goal or "minimize", body), [*more, *rest]
+    for statement in rest if head else ():
+        for token in statement.tokens:
+            if token.text == body[0].text and token.text not in (t.text for t in body[1:]):
+                raise error_at(source, token.start, f"{quoted(token.text)} names the objective, and cannot be used in "
+                               "a constraint; write its polynomial there")
+    body = body[head:]
+    places = list(outside_brackets(body)) if not {",", "and", *COMPARING}.isdisjoint([t[0] for t in body]) else []
+    end = next((i for i in places if body[i].kind in (",", "and")), len(body))
+    for i in places:
+        if i < end and body[i].kind in COMPARING:
+            raise error_at(source, body[i].start, "a comparison cannot be an objective; start with `minimize P`, "
+                           "`maximize P` or `prove A >= B`, and put each constraint on a line of its own")
+    if 0 < end < len(body) - 1 and body[end - 1].kind == body[end + 1].kind == "number" \
+            and body[end + 1].start - body[end - 1].end == 1:
+        end = len(body)  # a decimal comma, which the reader refuses
+    return goal or "minimize", body[: end or None], [Statement(source, body[end:])] * (0 < end < len(body)) + rest
 
 
-def _read_goal(source: Source, goal: str, tokens: Statement, names: Names) -> Poly | Comparison:
-    reader = Reader(source, tokens, names)
-    return Comparison(*read_claim(reader)) if goal == "prove" else reader.whole(Reader.sum)
+class _Builder:
+    """What the statements of one problem share."""
 
+    def __init__(self, names: Names) -> None:
+        self.names, self.terms = names, Terms()
 
-def read_claim(reader: Reader) -> tuple[Poly, str, Poly]:
-    chain = reader.whole(Reader.comparisons)
-    if len(chain) > 1 or chain[0][1] == "=":
-        place = [token for token in reader.tokens if token.kind in RELATIONS][-1]
-        raise reader.fail("a claim is one inequality, with `>=`, `>`, `<=` or `<`; prove each side on its own", place)
-    return chain[0]
+    def reader(self, source: Source, tokens: Line) -> FormulaReader:
+        return FormulaReader(source, tokens, self.names, self.terms)
 
+    def problem(self, source: Source, goal: str, target: Poly | Formula, statements: list[Statement]) -> Problem:
+        integers = set[int]()
+        constraints = [formula for statement in statements for formula in self._constraints(statement, integers)]
+        refuse_ambiguous_names(self.names)
+        problem = self.terms.problem(list(self.names.index), goal, target, constraints, integers)
+        if problem.definitions:
+            try:
+                hypothesis_groups(problem)  # the conditions of its terms count in the size of a formula
+            except LimitError as error:
+                raise error_at(source, 0, str(error), LimitError) from None
+        return problem
 
-def _read_constraints(source: Source, statements: list[Statement], names: Names) -> list[Comparison]:
-    constraints = []
-    for statement in statements:
-        if keyword(statement) == "variables":
-            continue
-        if keyword(statement) and len(statement) > 1 and statement[1].kind in ("name", "number"):
-            raise error_at(source, statement[0].start, "expected a constraint, but found a goal; "
-                           "a problem has one goal, first in its file, and a domain file has none")
-        for part in _spread_lists(source, split_at_commas(source, statement)):
-            is_interval = any(token.kind == "in" for token in part)
-            chain = Reader(source, part, names).whole(_interval if is_interval else Reader.comparisons)
-            constraints += [Comparison(*comparing(*comparison)) for comparison in chain]
-    return constraints
-
-
-def _spread_lists(source: Source, parts: list[Statement]) -> list[Statement]:
-    """`x, y >= 0` constrains both. `0 <= x, y <= 1` can be read in two ways."""
-    for i in reversed(range(len(parts) - 1)):
-        part, following = parts[i], parts[i + 1]
-        if len(following) < 3 or following[0].kind != "name" or not compares(following[1:2]):
-            continue
-        if len(part) == 1 and part[0].kind == "name":
-            parts[i] = part + following[1:]
-        elif _is_one_sided(part[::-1]) and _is_one_sided(following) and part[-1].text != following[0].text \
-                and part[-2].kind[0] == following[1].kind[0] != "=":
-            raise error_at(source, following[0].start, "ambiguous: `a <= x, y <= b` may limit both variables on both "
-                           "sides; write `x, y in [a, b]`, or put each constraint on a line of its own")
-    return parts
-
-
-def _is_one_sided(part: Statement) -> bool:
-    """A variable, a relation and a constant."""
-    return len(part) > 2 and part[0].kind == "name" and part[1].kind in RELATIONS \
-        and not any(token.kind == "name" or token.kind in RELATIONS for token in part[2:])
-
-
-def _interval(reader: Reader) -> list[tuple[Poly, str, Poly]]:
-    """`e in [a, b]`, with round brackets for open ends, and infinite ends."""
-    value = reader.sum()
-    reader.expect("in")
-    opening, low = reader.expect("[", "("), _interval_end(reader, "-")
-    reader.expect(",")
-    high, closing = _interval_end(reader, "+"), reader.expect("]", ")")
-    return ([] if low is None else [(low, "<=" if opening.kind == "[" else "<", value)]) \
-        + ([] if high is None else [(value, "<=" if closing.kind == "]" else "<", high)])
-
-
-def _interval_end(reader: Reader, sign: str) -> Poly | None:
-    signed = reader.token.kind == sign
-    word = reader.tokens[reader.position + signed].text
-    if (signed or sign == "+") and word.lower() in _INFINITY and word not in reader.names.index:
-        for _ in range(1 + signed):
-            reader.take()
-        return None
-    return reader.sum()
-
-
-def refuse_ambiguous_names(names: Names) -> None:
-    for letter, (source, token) in names.exponent_letters.items():
-        if letter in names.index:
-            raise error_at(source, token.start, f"ambiguous: `{letter}` is a variable, so {quoted(token.text)} may be "
-                           f"one number or a sum; write `*{letter}` for the variable, or `*10^` for the power of ten")
-    if names.declared:
-        return
-    spellings: dict[str, str] = {}
-    for name in names.index:
-        source, token = names.plain.get(name) or names.called[name]
-        twin = spellings.setdefault(re.sub(r"[_\[\]]", "", name) if name.count("_") + name.count("[") < 2 else name,
-                                    name)
-        declare = "or list it in a `variables` line"
-        if name not in names.plain:
-            message = f"{quoted(name)} is not a known function; write `*` before the bracket for a product"
-        elif name.lower() in _CONSTANTS:
-            message = f"ambiguous: {quoted(name)} is not a rational number; write a fraction for it, {declare}"
-        elif twin != name:
-            message = f"ambiguous: {quoted(name)} and {quoted(twin)} may be one variable; spell it one way, {declare}"
-        elif factors := _as_product(name, names):
-            message = f"ambiguous: {quoted(name)} may be one variable or a product; write `{factors}`, {declare}"
-        else:
-            continue
-        raise error_at(source, token.start, message)
-
-
-def _as_product(name: str, names: Names) -> str:
-    """The name as a product of other variables, if it is one."""
-    ways = {0: ""}
-    for end in range(1, min(len(name), 60) + 1):
-        for start in list(ways):
-            if name[start:end] != name and name[start:end] in names.index:
-                ways.setdefault(end, f"{ways[start]}*{name[start:end]}")
-    return ways.get(len(name), "")[1:]
+    def _constraints(self, statement: Statement, integers: set[int]) -> list[Formula]:
+        tokens, reader = statement.tokens, self.reader(statement.source, statement.tokens)
+        if keyword(tokens) == "variables":
+            return []
+        if is_goal(tokens):
+            raise reader.fail("expected a constraint, but found a goal; a problem has one goal, first in its file, "
+                              "and a domain file has none")
+        if statement.lead_in and statement.lead_in.kind.startswith("for") \
+                and 0 <= tokens[0].start - statement.lead_in.end < 3 \
+                and all(token.kind in ("name", ",", "and") for token in tokens):  # for all x, y
+            for token in tokens:
+                if token.kind == "name":
+                    reader.mentioned(token)
+            return []
+        return reader.whole(lambda: reader.constraints(integers))

@@ -1,10 +1,11 @@
 """Read a problem in whichever format it comes."""
 
 import re
+from collections.abc import Sequence
 
 from ..check.statement import Problem
 from .files import Source
-from .problem_text import add_domain, read_problem_text
+from .problem_text import add_domains, read_problem_text
 
 _SMTLIB_START = re.compile(r"(?:[\s\ufeff]|;[^\r\n]*+)*+\(\s*(?:set-|declare-|define-|assert\b|check-sat)")
 
@@ -17,9 +18,11 @@ def is_problem_text(source: Source) -> bool:
     return not is_smtlib(source) and not re.match(r"[\s\ufeff]*\{", source.text)
 
 
-def read_problem(source: Source, domain: Source | None = None) -> Problem:
+def read_problem(source: Source, domain: Source | Sequence[Source] | None = None) -> Problem:
+    """The constraints of every domain file are added."""
+    domains = [domain] if isinstance(domain, Source) else list(domain or ())
     if is_problem_text(source):
-        return read_problem_text(source, domain)
+        return read_problem_text(source, domains)
     if is_smtlib(source):
         from .smtlib import read_smtlib
 
@@ -28,4 +31,4 @@ def read_problem(source: Source, domain: Source | None = None) -> Problem:
         from .poema import read_poema
 
         problem = read_poema(source)
-    return add_domain(problem, domain) if domain else problem
+    return add_domains(problem, domains) if domains else problem

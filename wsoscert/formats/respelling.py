@@ -2,11 +2,9 @@
 
 from collections.abc import Callable, Sequence
 
-from ..check.limits import InputError
 from ..check.printer import formula_text, polynomial_text
 from ..check.statement import Comparison
-from .expression import Names, Reader
-from .problem_text import refuse_ambiguous_names
+from .loose import expanded, read_comparison, read_polynomial
 
 
 def respelt(document: dict[str, object]) -> object:
@@ -16,28 +14,21 @@ def respelt(document: dict[str, object]) -> object:
     if not isinstance(variables, list) or not all(isinstance(name, str) for name in variables) \
             or len(set(variables)) < len(variables):
         return document
-    x, z = Names(variables), Names([f"z{v + 1}" for v in range(len(variables))])
+    x, z = {name: v for v, name in enumerate(variables)}, {f"z{v + 1}": v for v in range(len(variables))}
 
-    def reader(text: str, where: str, names: Names) -> Reader:
-        if "#" in text:
-            raise InputError(f"{where} must not hold a comment")
-        return Reader.of(text, where, names)
-
-    def polynomial(names: Names) -> Callable[[str, str], str]:
-        return lambda text, where: polynomial_text(reader(text, where, names).whole(Reader.sum), list(names.index))
+    def polynomial(names: dict[str, int]) -> Callable[[str, str], str]:
+        listed = list(names)
+        return lambda text, where: polynomial_text(expanded(read_polynomial(text, where, names)), listed)
 
     def comparison(text: str, where: str) -> str:
-        first, *more = reader(text, where, x).whole(Reader.comparisons)
-        if more:
-            raise InputError(f"{where} must be one comparison")
-        return formula_text(Comparison(*first), variables)
+        left, relation, right = read_comparison(text, where, x)
+        return formula_text(Comparison(expanded(left), relation, expanded(right)), variables)
 
     found: object = document
     for path, change in (("problem polynomial", polynomial(x)), ("problem claim", comparison),
                          ("problem constraints", comparison), ("proof blocks basis", polynomial(z)),
                          ("proof equalities multiplier", polynomial(z))):
         found = _changed(found, path.split(), change, "")
-    refuse_ambiguous_names(x)
     return found
 
 

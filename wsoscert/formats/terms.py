@@ -54,7 +54,18 @@ class Terms:
         return self._named("root", (e,), index)
 
     def cbrt(self, e: Poly) -> Poly:
+        if e.is_constant() and (size := fmpq(abs(e[()].p).root(3), e[()].q.root(3)))**3 == abs(e[()]):
+            return Poly.constant(size if e[()] >= 0 else -size)
         return self._named("cbrt", (e,))
+
+    def odd_root(self, e: Poly, index: int) -> Poly:
+        """The real root, of either sign."""
+        if index == 3:
+            return self.cbrt(e)
+        if e.is_constant():
+            return self.root(e, index) if e[()] >= 0 else -self.root(-e, index)
+        size = self.root(self.absolute(e), index)
+        return self.choose(Comparison(e, ">="), size, -size)
 
     def power(self, e: Poly, exponent: fmpq) -> Poly:
         limits.EXPONENT.check(abs(int(exponent.p)))

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from flint import fmpq, fmpz
@@ -10,34 +10,40 @@ from flint import fmpq, fmpz
 from ..check import limits
 from ..check.limits import InputError, LimitError
 from ..core.limits import NESTING
+from . import latex
 from .files import Source
 from .printing import quoted, visible
 
-RELATIONS = ("<=", ">=", "<", ">", "=")
-_RAISED, _LOWERED, _FRACTIONS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "₀₁₂₃₄₅₆₇₈₉", "¼-¾⅐-⅞"
-_PLAIN_DIGITS = str.maketrans(_RAISED + _LOWERED, "0123456789-0123456789")
-_LINE_END = "\r\n?|[\n\x0b\x0c\x85\u2028\u2029]"
-_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?"
-_NOT_IN_NAMES = _RAISED + _LOWERED + _FRACTIONS
-_NAME = rf"[^\W\d{_NOT_IN_NAMES}][^\W{_NOT_IN_NAMES}]*"
-_TOKEN = re.compile(
-    rf"(?P<number>{_NUMBER})|(?P<dotted>[sS]\.[tT]\.?(?!\w))"
-    rf"|(?P<name>{_NAME}(?:[{_LOWERED}]+|(?<=_)\{{[0-9]+\}}|(?<!\bin)(?:\[[0-9]+(?:,[0-9]+)*\])+)?)"
-    rf"|(?P<newline>{_LINE_END})|(?P<skip>[ \t]+|[\s\ufeff\u200b\x1a]|#[^\r\n\x0b\x0c\x85\u2028\u2029]*)"
-    rf"|(?P<raised>[{_RAISED}]+)|(?P<fraction>[{_FRACTIONS}])|(?P<symbol>\*\*|[<>=!:]=|=<|.)"
-)
-_SPELLINGS = {"**": "^", "·": "*", "×": "*", "⋅": "*", "∙": "*", "∗": "*", "÷": "/", "∕": "/", "⁄": "/", "−": "-",
+RELATIONS = ("<=", ">=", "<", ">", "=", "!=")
+CONNECTIVES = ("and", "or", "implies", "iff")
+OPENING, CLOSING = ("(", "[", "{"), (")", "]", "}")
+OPERAND_STARTS = frozenset({"name", "number", "fraction", "function", "√", "∛", "\\frac", "\\sqrt", "(", "{"})
+RAISED, LOWERED, FRACTIONS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "₀₁₂₃₄₅₆₇₈₉", "¼-¾⅐-⅞"
+PLAIN_DIGITS = str.maketrans(RAISED + LOWERED, "0123456789-0123456789")
+LINE_END = "\r\n?|[\n\x0b\x0c\x85\u2028\u2029]"
+NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?"
+NAME = (rf"[^\W\d{RAISED}{LOWERED}{FRACTIONS}][^\W{RAISED}{LOWERED}{FRACTIONS}]*"
+        rf"(?:[{LOWERED}]+|(?<=_)\{{[0-9]+\}}|(?<!\bin)(?:\[[0-9]+(?:,[0-9]+)*\])+)?")
+ARITHMETIC = {"**": "^", "·": "*", "×": "*", "⋅": "*", "∙": "*", "∗": "*", "÷": "/", "∕": "/", "⁄": "/", "−": "-",
               "–": "-", "‐": "-", "‑": "-", "≤": "<=", "⩽": "<=", "≦": "<=", "=<": "<=", "≥": ">=", "⩾": ">=",
-              "≧": ">=", "==": "=", ":=": "=", "∈": "in", "∞": "inf"}
-_SYMBOLS = {*"+-*/^()[],;:", *RELATIONS, "in", "inf"}
-_ADVICE = {"!=": "write `(a - b)^2 > 0` to say that a and b differ", "|": "an absolute value is not a polynomial",
-           "√": "a root is not a polynomial; add a variable r with `r^2 = ...` and `r >= 0`",
-           "{": "use round brackets", "!": "a factorial is not supported; write the number"}
-_ADVICE["≠"] = _ADVICE["!="]
+              "≧": ">=", "==": "=", ":=": "="}
+_TOKEN = re.compile(
+    rf"[ \t]*+(?:(?P<number>{NUMBER})|(?P<dotted>[sS]\.[tT]\.?(?!\w)|(?:Real|math|np|numpy|sympy)\.sqrt\b)"
+    rf"|(?P<name>{NAME})|(?P<newline>{LINE_END})|(?P<skip>[\s\ufeff\u200b\x1a]|#[^\r\n\x0b\x0c\x85\u2028\u2029]*|\Z)"
+    rf"|(?P<raised>[{RAISED}]+)|(?P<fraction>[{FRACTIONS}])"
+    rf"|(?P<symbol>\*\*|<==?>|<->|==>|[-=]>|[<>=!:]=|=<|<>|&&|/\\(?![a-zA-Z])|\\/|[^\\$])|(?P<latex>{latex.COMMAND}))"
+)
+_KINDS = {symbol: symbol for symbol in (*"+-*/^,;:|√∛", *OPENING, *CLOSING, *RELATIONS)} | ARITHMETIC | {
+    "≠": "!=", "<>": "!=", "∈": "in", "∉": "not in", "∞": "inf", "¬": "not", "∧": "and", "&&": "and", "/\\": "and",
+    "∨": "or", "\\/": "or", "∀": "for all", **dict.fromkeys(["→", "⇒", "⟹", "->", "=>", "==>"], "implies"),
+    **dict.fromkeys(["↔", "⇔", "⟺", "<=>", "<==>", "<->"], "iff")}
+_ADVICE = {"!": "write a factorial as its number, and a negation as `not`", "&": "write `and`", "~": "write `not`",
+           "%": "a comment starts with `#`, and a remainder is not supported",
+           "∃": "every variable is universal; `there exists` is not supported"}
 
 
 class Token(NamedTuple):
-    kind: str  # "number", "fraction", "raised", "name", "newline", "end", or the symbol itself
+    kind: str  # "number", "fraction", "raised", "name", "function", "newline", "end", or a symbol or keyword
     text: str
     start: int
     end: int
@@ -45,55 +51,105 @@ class Token(NamedTuple):
 
 def error_at(source: Source, offset: int, message: str, kind: type[InputError] = InputError) -> InputError:
     """An error with the file, the line, the column, and a caret under the place."""
-    before = re.split(_LINE_END, source.text[:offset])
-    left, right = before[-1], re.split(_LINE_END, source.text[offset : offset + 40])[0]
+    before = re.split(LINE_END, source.text[:offset])
+    left, right = before[-1], re.split(LINE_END, source.text[offset : offset + 40])[0]
     shown = visible((left if len(left) <= 60 else "..." + left[-57:]).replace("\t", " "))
     excerpt = shown + visible(right.replace("\t", " "))
     return kind(f"{source.name}:{len(before)}:{len(left) + 1}: {message}\n  {excerpt}\n  {' ' * len(shown)}^")
 
 
 def tokenize(source: Source) -> list[Token]:
-    """The tokens, with line ends inside brackets left out."""
+    """The tokens, with line ends inside brackets left out. All words are still names."""
     tokens: list[Token] = []
     opened: list[int] = []
     for match in _TOKEN.finditer(source.text):
-        kind, text = match.lastgroup or "", match[0]
-        if kind == "skip" or (kind == "newline" and opened):
-            continue
+        kind = match.lastgroup or ""
+        text, (start, end) = match[kind], match.span(kind)
         if kind == "symbol":
-            kind = _SPELLINGS.get(text, text)
-            if kind not in _SYMBOLS:
+            if not (kind := _KINDS.get(text, "")):
                 advice = f": {_ADVICE[text]}" if text in _ADVICE else ""
-                raise error_at(source, match.start(), f"unexpected character {quoted(text)}{advice}")
-            if kind in ("(", "["):
-                opened.append(match.start())
-                if len(opened) > NESTING.most:
-                    raise error_at(source, match.start(), NESTING.message(), LimitError)
-            elif kind in (")", "]") and opened:
-                opened.pop()
-        elif kind == "dotted":
-            kind, text = "name", "s.t."
+                raise error_at(source, start, f"unexpected character {quoted(text)}{advice}")
         elif kind == "name":
-            kind, text = "in" if text == "in" else kind, _plain_name(text)
+            if text == "in":
+                kind = text
+            elif not text.isascii() or text[-1] == "}":
+                text = plain_name(text)
+        elif kind == "latex":
+            if (meaning := latex.meaning(text)) is None:
+                raise error_at(source, start, f"the LaTeX command {quoted(text)} is not supported")
+            kind, text = meaning
+            text = plain_name(text) if kind == "name" else text
+        elif kind == "dotted":
+            kind = "name" if text[1] == "." else "function"
+            text = "s.t." if kind == "name" else text
         elif kind == "raised":
-            text = text.translate(_PLAIN_DIGITS)
-        tokens.append(Token(kind, text, match.start(), match.end()))
+            text = text.translate(PLAIN_DIGITS)
+        if kind in OPENING:
+            opened.append(start)
+            if len(opened) > NESTING.most:
+                raise error_at(source, start, NESTING.message(), LimitError)
+        elif kind in CLOSING:
+            del opened[-1:]
+        elif kind == "skip" or (kind == "newline" and opened):
+            continue
+        tokens.append(tuple.__new__(Token, (kind, text, start, end)))  # twice as fast as Token(...)
     if opened:
         raise error_at(source, opened[-1], "this bracket is never closed")
     return tokens
 
 
-def _plain_name(name: str) -> str:
-    """x₁ and x_{1} are x_1, and letters that only differ in style are one letter."""
-    if not name.isascii():
-        name = unicodedata.normalize("NFKC", re.sub(f"_?([{_LOWERED}]+)", r"_\1", name))
-    return name.replace("{", "").replace("}", "")
+def closing_places(tokens: Sequence[Token]) -> dict[int, int]:
+    """For the place of each opening bracket, that of its closing one."""
+    opened, found = [], {}
+    for i, token in enumerate(tokens):
+        if token.kind in OPENING:
+            opened.append(i)
+        elif token.kind in CLOSING and opened:
+            found[opened.pop()] = i
+    return found
+
+
+def outside_brackets(tokens: Sequence[Token], start: int = 0) -> Iterator[int]:
+    """The places from `start` on that no later bracket encloses, up to the end of the bracket around `start`."""
+    depth = 0
+    for i in range(start, len(tokens)):
+        kind = tokens[i].kind
+        if kind in OPENING:
+            depth += 1
+        elif kind in CLOSING:
+            if not depth:
+                return
+            depth -= 1
+        elif not depth:
+            yield i
+
+
+def subscripted(name: str) -> str:
+    """x₁ and x_{1} are x_1."""
+    return re.sub(f"_?([{LOWERED}]+)", lambda match: "_" + match[1].translate(PLAIN_DIGITS), name) \
+        .replace("{", "").replace("}", "")
+
+
+def plain_name(name: str) -> str:
+    """The name without the style of its letters."""
+    return unicodedata.normalize("NFKC", subscripted(name))
 
 
 def is_name(text: str) -> bool:
     """Whether the text reads back as this very variable."""
-    match = _TOKEN.fullmatch(text)
-    return bool(match and match.lastgroup == "name" and text != "in" and _plain_name(text) == text)
+    return bool(re.fullmatch(NAME, text)) and text != "in" and plain_name(text) == text and not letter_fault(text)
+
+
+def letter_fault(name: str) -> str:
+    """Why a reader could not tell what this name is, if there is a reason."""
+    for letter in "" if name.isascii() else subscripted(name):
+        if "FILLER" in unicodedata.name(letter, ""):
+            return f"this name holds the invisible letter U+{ord(letter):04X}; remove it"
+        if unicodedata.decomposition(letter).startswith("<super>"):
+            return "an exponent must be a number, and a name cannot hold a raised letter"
+        if unicodedata.category(letter) == "No" or not re.fullmatch(r"\w+|[][,]", plain_name(letter)):
+            return f"a name cannot hold {quoted(letter)}"
+    return ""
 
 
 def is_reserved(name: str) -> bool:
@@ -103,7 +159,7 @@ def is_reserved(name: str) -> bool:
 
 def decimal_value(text: str) -> fmpq:
     """The exact value of an unsigned decimal such as `5E-1`."""
-    if not re.fullmatch(_NUMBER, text):
+    if not re.fullmatch(NUMBER, text):
         raise InputError(f"{quoted(text)} is not a number")
     mantissa, _, exponent = text.lower().replace("−", "-").partition("e")
     whole, _, decimals = mantissa.partition(".")

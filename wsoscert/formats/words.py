@@ -1,0 +1,120 @@
+"""Tell the words of the grammar from the names of variables.
+
+A word is a variable where a `variables` line lists it, or where it somewhere stands as an operand between operators.
+"""
+
+import re
+from collections.abc import Sequence
+
+from .files import Source
+from .printing import quoted
+from .tokens import CLOSING, OPENING, OPERAND_STARTS, RELATIONS, Token, error_at, outside_brackets
+
+GOALS = {"minimize": "minimize", "minimise": "minimize", "min": "minimize", "maximize": "maximize",
+         "maximise": "maximize", "max": "maximize", "prove": "prove"}
+FUNCTIONS = ("sqrt", "cbrt", "abs", "min", "max")
+OTHER_FUNCTIONS = ("sin", "cos", "tan", "cot", "sec", "csc", "exp", "log", "ln", "log2", "log10", "sinh", "cosh",
+                   "tanh", "asin", "acos", "atan", "arcsin", "arccos", "arctan", "floor", "ceil", "ceiling", "sign")
+SORTS = ("integer", "integers", "binary", "real", "reals", "positive", "negative", "nonnegative")
+_KINDS = {word: word for word in ("not", "and", "or", "implies", "iff", "if", "then", "else", "in", "for")} \
+    | dict.fromkeys(["assume", "assuming", "suppose", "given", "where", "with"], "lead-in") \
+    | dict.fromkeys(SORTS, "sort") | {"forall": "for all"}
+_PHRASES = {("subject", "to"): "subject to", ("such", "that"): "subject to", ("s.t.",): "subject to",
+            ("if", "and", "only", "if"): "iff", ("for", "all"): "for all", ("for", "every"): "for all",
+            ("for", "any"): "for all", ("not", "in"): "not in", ("given", "that"): "lead-in",
+            ("assume", "that"): "lead-in", ("suppose", "that"): "lead-in"}
+_WORDS = {*_KINDS, *FUNCTIONS, *OTHER_FUNCTIONS, *(phrase[0] for phrase in _PHRASES), "variables", "prove"}
+_ARITHMETIC = {"+", "-", "*", "/", "^", *RELATIONS}
+_AFTER_OPERAND = {"*", "/", "^", "raised", ")", *RELATIONS}
+_NOTHING = Token("newline", "", 0, 0)
+
+
+def marked(texts: Sequence[tuple[Source, list[Token]]], declared: Sequence[str] = ()) -> list[list[Token]]:
+    """The tokens of one problem's files, with each word of the grammar as a kind of its own."""
+    places = [_places_of_words(tokens) for _, tokens in texts]
+    listed, operands = set(declared), set[str]()
+    for (_, tokens), own in zip(texts, places, strict=True):
+        listed.update(name for i in own if tokens[i].text.lower() == "variables" for name in _listed(tokens, i))
+        operands.update(tokens[i].text for i in own if _is_operand(tokens, i))
+    found = []
+    for (source, tokens), own in zip(texts, places, strict=True):
+        found.append(result := list[Token]())
+        done = 0
+        for i in own:
+            if i >= done:
+                replacement, length = _word(source, tokens, i, listed - {"and"}, operands - {"and"})
+                result += tokens[done:i] + replacement
+                done = i + length
+        result += tokens[done:]
+    return found
+
+
+def _places_of_words(tokens: list[Token]) -> list[int]:
+    words = {text for text in {token[1] for token in tokens} if text.lower().partition("[")[0] in _WORDS}
+    return [i for i, token in enumerate(tokens) if token[1] in words and token.kind == "name"] if words else []
+
+
+def _at(tokens: list[Token], i: int) -> Token:
+    return tokens[i] if 0 <= i < len(tokens) else _NOTHING
+
+
+def _listed(tokens: list[Token], i: int) -> list[str]:
+    names: list[str] = []
+    while (i := i + 1) < len(tokens) and tokens[i].kind in ("name", ",", *(() if names else (":", "newline"))):
+        names += [tokens[i].text] * (tokens[i].kind == "name")
+    return names
+
+
+def _is_operand(tokens: list[Token], i: int) -> bool:
+    before, after = _at(tokens, i - 1), _at(tokens, i + 1)
+    if after.kind in _AFTER_OPERAND:
+        return before.kind not in ("name", "in", *CLOSING) or before.text.lower() in GOALS
+    is_first = before.kind == "name" and before.text.lower() in GOALS and before.text.lower() != "prove"
+    return (before.kind in _ARITHMETIC or is_first) and after.kind not in OPERAND_STARTS and after.kind not in "|["
+
+
+def _word(source: Source, tokens: list[Token], i: int, listed: set[str], operands: set[str]) -> tuple[list[Token], int]:
+    """What to put for the word at i, and for how many tokens."""
+    token, after = tokens[i], _at(tokens, i + 1)
+    word, bracket, _ = token.text.lower().partition("[")
+    if bracket:
+        is_call = word in (*FUNCTIONS, *OTHER_FUNCTIONS) and token.text not in listed \
+            and (token.text[0].isupper() or word not in ("min", "max"))
+        return _call(token) if is_call else [token], 1
+    if word in FUNCTIONS or word in OTHER_FUNCTIONS:
+        if not _is_call(tokens, i):
+            return [token], 1
+        if token.text in listed:
+            raise error_at(source, token.start, f"ambiguous: {quoted(token.text)} is a variable and a function; "
+                           "write `*` for a product, or give the variable another name")
+        return [token._replace(kind="function")], 1
+    for phrase, kind in _PHRASES.items():
+        if phrase[0] == word and tuple(part.text.lower() for part in tokens[i : i + len(phrase)]) == phrase \
+                and (kind == "subject to" or not {token.text, after.text} & (listed | operands)):
+            return [Token(kind, " ".join(phrase), token.start, tokens[i + len(phrase) - 1].end)], len(phrase)
+    if word == "prove":
+        return [token], 2 if after.text == "that" and "that" not in listed and not _is_operand(tokens, i + 1) else 1
+    if word not in _KINDS or token.text in listed:
+        return [token], 1
+    if token.text not in operands:
+        return [token._replace(kind=_KINDS[word])], 1
+    if after.kind in OPERAND_STARTS or after.kind == "|" or (after.kind == "-" and _at(tokens, i + 2).start == after.end
+                                                             and token.end < after.start):
+        raise error_at(source, token.start, f"ambiguous: {quoted(token.text)} is a variable elsewhere, and may be a "
+                       "word here; write `*` for a product, or give the variable another name")
+    return [token], 1
+
+
+def _is_call(tokens: list[Token], i: int) -> bool:
+    """At the start of a statement, `min` and `max` are goals unless they have several operands."""
+    after = _at(tokens, i + 1)
+    if tokens[i].text.lower() in GOALS and _at(tokens, i - 1).kind in ("newline", ";"):
+        return after.kind in OPENING and any(tokens[j].kind == "," for j in outside_brackets(tokens, i + 2))
+    is_power = after.kind in ("^", "raised") and _at(tokens, i + 2 + (after.kind == "^")).kind in OPERAND_STARTS
+    return after.kind in OPERAND_STARTS or after.kind == "[" or is_power
+
+
+def _call(token: Token) -> list[Token]:
+    """Mathematica's `Sqrt[2]`, which has the shape of a name with an index."""
+    return [Token("function" if not part.start() else "number" if part[0].isdigit() else part[0], part[0],
+                  token.start + part.start(), token.start + part.end()) for part in re.finditer(r"\w+|.", token.text)]
