@@ -199,7 +199,7 @@ class FormulaReader(Reader):
 
     def _conditional(self, token: Token) -> Formula:
         """After `if`."""
-        premises, is_loose = [], False
+        premises, is_loose = list[Formula](), False
         while not premises or (self.accept(",") and self.token.kind != "then"):
             start, self._is_loose = self.position, False
             self.accept("and")

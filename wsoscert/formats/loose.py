@@ -14,7 +14,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from flint import fmpq, fmpz
 
@@ -51,7 +51,7 @@ class Operation(NamedTuple):
     degree: int = 0
 
 
-Tree = Operation | fmpq | int  # an int is a variable's number
+Tree: TypeAlias = Operation | fmpq | int  # an int is a variable's number
 
 
 def read_polynomial(text: str, where: str, names: Mapping[str, int]) -> Tree:

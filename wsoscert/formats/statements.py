@@ -82,7 +82,8 @@ def _sections(source: Source, tokens: list[Token]) -> list[tuple[Token | None, l
 
 
 def _is_awaiting_claim(line: Line) -> bool:
-    return keyword(line) == "prove" and (len(line) == 1 or (line[1].kind.startswith("for") and line[-1].kind in ",:"))
+    return keyword(line) == "prove" and (
+        len(line) == 1 or (line[1].kind.startswith("for") and line[-1].kind in (",", ":")))
 
 
 def _holds_goal(lines: list[Line], *, is_first: bool) -> bool:

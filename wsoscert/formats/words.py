@@ -70,7 +70,7 @@ def _is_operand(tokens: list[Token], i: int) -> bool:
     if after.kind in _AFTER_OPERAND:
         return before.kind not in ("name", "in", *CLOSING) or before.text.lower() in GOALS
     is_first = before.kind == "name" and before.text.lower() in GOALS and before.text.lower() != "prove"
-    return (before.kind in _ARITHMETIC or is_first) and after.kind not in OPERAND_STARTS and after.kind not in "|["
+    return (before.kind in _ARITHMETIC or is_first) and after.kind not in OPERAND_STARTS and after.kind not in ("|", "[")
 
 
 def _word(source: Source, tokens: list[Token], i: int, listed: set[str], operands: set[str]) -> tuple[list[Token], int]:
