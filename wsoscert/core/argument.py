@@ -71,6 +71,13 @@ def contradiction(strict: Sequence[Constraint], terms: Iterable[Term] = (),
     return Leaf(tuple(places), identity, frozenset(places))
 
 
+def absurdity(positive: Sequence[Constraint], factor: fmpq, terms: Iterable[Term],
+              multiples: Iterable[tuple[Constraint, Poly]] = ()) -> Leaf:
+    """As `contradiction`, with a positive factor on the strict product."""
+    return contradiction(positive, [(c / factor, w, p) for c, w, p in terms],
+                         [(h, multiplier.scaled(1 / factor)) for h, multiplier in multiples])
+
+
 def _fork(kind: str, on: Formula | Choice | Poly, assumed: Sequence[Sequence[Hypothesis]],
           arguments: Sequence[Argument]) -> Argument:
     children = tuple(zip(assumed, arguments, strict=True))

@@ -14,12 +14,15 @@ class Case(NamedTuple):
     claim: Constraint | None = None  # the negated claim, where that is one comparison; it is not among the facts
     choices: tuple[Choice, ...] = ()
     integers: frozenset[int] = frozenset()
+    named: frozenset[int] = frozenset()  # the variables that are names of definitions
 
     @staticmethod
     def of(problem: Problem, *, domain_only: bool = False) -> Case:
         """What a counterexample would satisfy; for an objective, what every point of its domain does."""
         *constraints, negated, meanings = hypothesis_groups(problem)
-        case = Case(len(problem.names()), integers=problem.integers).assuming(h for part in constraints for h in part)
+        width = len(problem.names())
+        case = Case(width, integers=problem.integers, named=frozenset(range(len(problem.variables), width)))
+        case = case.assuming(h for part in constraints for h in part)
         if not domain_only:
             case = case.assuming(negated, has_claim=problem.claim is not None)
         return case.assuming(meanings)

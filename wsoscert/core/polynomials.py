@@ -39,6 +39,49 @@ def content(values: Iterable[fmpq]) -> fmpq:
     return fmpq(numerator, denominator) or ONE
 
 
+def primitive(p: Poly) -> Poly:
+    """The positive multiple with coprime whole coefficients."""
+    unit = content(p.terms.values())
+    return p if unit == 1 else p.scaled(1 / unit)
+
+
+def ratio_of(p: Poly, q: Poly) -> fmpq:
+    """p / q, for a p that is a constant multiple of q."""
+    monomial = next(iter(q.terms))
+    return p[monomial] / q[monomial]
+
+
+@lru_cache(maxsize=512)
+def factored(p: Poly) -> tuple[fmpq, list[tuple[Poly, int]]]:
+    """A constant, and the irreducible factors with their exponents. They are primitive, with a positive first term."""
+    variables = sorted(p.variables())
+    constant, factors = p.to_flint(variables).factor()
+    return constant, [(Poly.from_flint(factor, variables), int(exponent)) for factor, exponent in factors]
+
+
+def exact_quotient(p: Poly, divisor: Poly) -> Poly | None:
+    variables = sorted(p.variables() | divisor.variables())
+    quotient, remainder = divmod(p.to_flint(variables), divisor.to_flint(variables))
+    return Poly.from_flint(quotient, variables) if remainder == 0 else None
+
+
+def pseudo_division(p: Poly, h: Poly, variable: int) -> tuple[Poly, Poly, Poly]:
+    """(m, q, r) with m p = q h + r, where r has a lower degree in the variable than h has.
+
+    m divides a power of the coefficient of h's highest power of the variable, and is as small as each step allows.
+    """
+    variables = sorted(p.variables() | h.variables())
+    place = variables.index(variable)
+    r, divisor = p.to_flint(variables), h.to_flint(variables)
+    v, k = r.context().gen(place), divisor.degrees()[place]
+    m, q, lead = v**0, v * 0, divisor // v**k
+    while r != 0 and (top := r.degrees()[place]) >= k:
+        common = (first := r // v**top).gcd(lead)
+        factor, step = lead / common, first / common * v ** (top - k)
+        m, q, r = m * factor, q * factor + step, r * factor - step * divisor
+    return Poly.from_flint(m, variables), Poly.from_flint(q, variables), Poly.from_flint(r, variables)
+
+
 def derivative_of(p: Poly, variable: int) -> Poly:
     return Poly({tuple((v, e - (v == variable)) for v, e in m if (v, e) != (variable, 1)): c * k
                  for m, c in p.terms.items() for u, k in m if u == variable})

@@ -8,11 +8,14 @@ from functools import cached_property
 from ..check.statement import Problem
 from ..core.argument import Argument
 from ..core.case import Case
+from ..core.formulas import is_plain
 from ..core.work import Work
 from .claims import Claim
 from .race import first_of
 from .session import Session
 from .strategy import Finding, Ladder, Strategy
+
+_CONES_FIRST = 0.1
 
 
 class Goal:
@@ -27,6 +30,10 @@ class Goal:
     def claim(self) -> Claim:
         """The comparisons of the case, made ready for cones."""
         return Claim.of(self.case, self.session)
+
+    def head_start(self) -> float:
+        """The delay that lets a small cone go first on a polynomial problem, whose proof then has a dual vector."""
+        return _CONES_FIRST if self.problem and is_plain(self.problem) else 0.0
 
     def ladders(self) -> list[Ladder[Finding]]:
         return [ladder for strategy in self.strategies for ladder in strategy(self)]

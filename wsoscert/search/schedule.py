@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from .algebra import by_algebra
 from .cones import by_cones
 from .counterexamples import by_counterexample
 from .enclosure import Enclosure
@@ -11,11 +12,14 @@ from .goal import Goal
 from .relaxations import by_higher_cones, by_lowest_cone
 from .resumption import by_stored_bound
 from .session import Options
+from .simplices import by_simplices
 from .strategy import Strategy
 from .under_witness import by_constant, by_early_squares, by_emptiness, by_more_witnesses, by_proof_under_witness
 
 PROVING: Sequence[Strategy[Goal]] = (
     by_counterexample,
+    by_algebra,
+    by_simplices,
     by_cones,
 )
 PROVING_IN_ONE_IDENTITY: Sequence[Strategy[Goal]] = (by_counterexample, by_cones)

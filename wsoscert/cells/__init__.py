@@ -1,0 +1,1 @@
+"""Decide signs on simplicial cones by the signs of coefficients, and subdivide until that settles a case."""
