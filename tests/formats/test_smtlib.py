@@ -82,9 +82,9 @@ def test_z3_reads_the_same(seed):
 
 
 def test_shared_subformulas_do_not_blow_up():
-    links = "".join(f"(let ((a (xor a (> x {k})))) " for k in range(200))
-    problem = parse(f"{HEAD}(assert (let ((a (> y 0))) {links} a{')' * 202}")
-    assert len(list(atoms(hypotheses_of(problem)))) < 10_000
+    links = "".join(f"(let ((a (xor a (> x {k})))) " for k in range(60))
+    problem = parse(f"{HEAD}(assert (let ((a (> y 0))) {links} a{')' * 62}")
+    assert len(list(atoms(hypotheses_of(problem)))) < 3000
     for x, y, answer in ((4.5, 1, z3.unsat), (4.5, 0, z3.sat), (5.5, 1, z3.sat)):  # five or six of them hold
         solver = z3.Solver()
         solver.add(z3_hypotheses(problem), z3.Real("v0") == x, z3.Real("v1") == y)

@@ -3,14 +3,12 @@
 from collections.abc import Iterable, Iterator
 from functools import partial
 
-from flint import fmpq
-
 from ..check.polynomial import Poly
 from ..check.statement import Constraint
 from ..core.argument import Argument, cases
 from ..core.case import Case
 from ..core.formulas import nonzero, normalized
-from ..core.polynomials import UNIT, by_powers, content
+from ..core.polynomials import UNIT, by_powers, content, factored
 from ..core.work import Work
 from .box import Box, is_range
 from .products import Lemmas, Product, denial, refutation, single
@@ -150,12 +148,6 @@ class Deduction(Lemmas):
             return fact
         new = Constraint(kept.scaled(1 if scale > 0 else -1), relation)
         return self.derive(new, lambda: denial(new, [single(fact)], dropped.scaled(abs(scale))))
-
-
-def factored(p: Poly) -> tuple[fmpq, list[tuple[Poly, int]]]:
-    variables = sorted(p.variables())
-    constant, factors = p.to_flint(variables).factor()
-    return constant, [(Poly.from_flint(factor, variables), int(exponent)) for factor, exponent in factors]
 
 
 def _pinched(g: Poly, above: Constraint, below: Constraint) -> Argument:

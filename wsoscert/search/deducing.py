@@ -11,5 +11,5 @@ def by_deduction(goal: Goal) -> list[Ladder[Finding]]:
     def work() -> Work[Argument | None]:
         return (yield from Deduction(goal.case).refute())
 
-    has_claim = goal.problem and goal.case.claim and not goal.case.claim.polynomial.is_constant()
-    return [Ladder(0.2, [Attempt("signs and ranges", 0, work())], 0.5 if has_claim else 0)]
+    has_claim = goal.case.claim and not goal.case.claim.polynomial.is_constant()
+    return [Ladder(0.2, [Attempt("signs and ranges", 0, work())], 5 * goal.head_start() if has_claim else 0)]
