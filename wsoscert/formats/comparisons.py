@@ -77,8 +77,7 @@ class FormulaReader(Reader):
         if self.gaps[-1:] == [self.position - 1]:
             raise self.fail("ambiguous: this may be a factor, or start a list of variables; write `*` for a product, "
                             "or `;` between two constraints", last)
-        if self.ahead(-2).kind[0] == relation[0] and relation[0] in "<>" \
-                and sum(token.kind in RELATIONS for token in self.tokens[start : self.position]) == 1:
+        if self.ahead(-2).kind[0] == relation[0] and relation[0] in "<>":
             raise self.fail("ambiguous: `a <= x, y <= b` may limit both variables on both sides; write "
                             "`x, y in [a, b]`, or put each constraint on a line of its own", following[0])
 
@@ -140,6 +139,8 @@ class FormulaReader(Reader):
 
     def _formula(self) -> Formula:
         left = self._implication()
+        if self.token.kind == "if":
+            raise self.fail("write `A if B` as `if B then A`, and a choice between terms as `if(B, a, b)`")
         if not self.accept("iff"):
             return left
         right, self._is_loose = self._implication(), True

@@ -11,7 +11,6 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import cached_property
 from typing import TypeVar
 
 from flint import fmpq, fmpz
@@ -21,6 +20,7 @@ from ..check.limits import InputError, LimitError
 from ..check.polynomial import Monomial, Poly
 from ..core.limits import NESTING, room_to_nest
 from ..core.polynomials import chebyshev_of
+from . import latex
 from .files import Source
 from .names import Names, is_letter
 from .printing import quoted
@@ -50,9 +50,10 @@ class Reader:
         self._implied_at = -1  # the place of the last factor that had no `*` before it
         self._is_in_bars = self._has_factor_after_bars = False
 
-    @cached_property
-    def is_latex(self) -> bool:
-        return bool(re.search(r"\\[a-zA-Z]", self.source.text[self.tokens[0].start : self.tokens[-1].end]))
+    def _is_latex(self) -> bool:
+        if self.source not in self.names.latex_places:
+            self.names.latex_places[self.source] = latex.places_in(self.source.text * latex.is_in(self.source.text))
+        return self.names.latex_places[self.source](self.token.start)
 
     def fail(self, message: str, token: Token | None = None) -> InputError:
         return error_at(self.source, (token or self.token).start, message)
@@ -136,7 +137,7 @@ class Reader:
             if kind == "name" and operator == "*" and text in certain:
                 v, e = index[text], 1
                 if tokens[i + 1].kind == "^" and (e := _short_whole(tokens[i + 2], 4)):
-                    if e > 9 and self.is_latex:
+                    if e > 9 and self._is_latex():
                         return None
                     i += 2
                 exponents[v] = exponents.get(v, 0) + e
@@ -182,6 +183,8 @@ class Reader:
         if before.kind == "number" and token.kind == "\\frac" and self.ahead(-2).kind != "^" \
                 and self.ahead(2).kind == self.ahead(5).kind == "number" and self.ahead(6).kind == "}":
             raise self.fail("ambiguous: this may be a mixed number or a product; write `+` or `*` before the fraction")
+        if token.kind in ("{", "(") and before.text.endswith("_"):
+            raise self.fail("an index in braces may hold only letters and digits")
         if token.kind == "|" and (self._has_factor_after_bars or self.ahead(1).kind in ("+", "-")):
             raise self.fail("ambiguous: these bars can be paired in two ways; write `abs(...)`, or `*` for a product")
         is_label = self.ahead(2).kind == ")" and (
@@ -216,7 +219,7 @@ class Reader:
         if not (operator := self.accept("^", "raised")):
             return base
         if operator.kind == "^":
-            if self.token.kind == "number" and len(self.token.text) > 1 and self.is_latex:
+            if self.token.kind == "number" and len(self.token.text) > 1 and self._is_latex():
                 raise self.fail("ambiguous: LaTeX raises only the first digit; put the exponent in braces")
             exponent = self._signed()
         elif operator.text.removeprefix("-").isdigit():

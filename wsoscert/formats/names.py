@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from ..check import limits
 from . import latex
@@ -32,6 +32,7 @@ class Names:
         self.in_terms = set[str]()  # those of them that an operator follows
         self.exponent_letters: dict[str, Place] = {}  # for each number like 2e-1 or 4e1, the name that it may hold
         self.expanded_terms = 0
+        self.latex_places: dict[Source, Callable[[int], bool]] = {}
 
     def number(self, source: Source, token: Token) -> int:
         if token.text not in self.index:

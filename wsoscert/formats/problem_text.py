@@ -1,7 +1,8 @@
 """Read problem and domain files in the grammar of docs/problem-files.md."""
 
+import re
 from collections.abc import Sequence
-from itertools import count
+from itertools import count, takewhile
 
 from ..check import limits
 from ..check.limits import InputError, LimitError
@@ -13,10 +14,22 @@ from .comparisons import COMPARING, FormulaReader
 from .files import Source
 from .names import Names, natural_order, refuse_ambiguous_names, refuse_unclear_letters
 from .printing import quoted
-from .statements import Line, Statement, compares, definition_length, is_goal, keyword, split_binder, split_statements
+from .statements import (
+    Line,
+    Statement,
+    compares,
+    definition_length,
+    is_goal,
+    keyword,
+    only_lists_names,
+    split_binder,
+    split_statements,
+)
 from .terms import Terms
 from .tokens import error_at, outside_brackets, tokenize
 from .words import marked
+
+_STARTS_WITH_GOAL = re.compile(r"(?:[\s\ufeff]|#[^\r\n]*+)*+(?:m(?:in|ax)imi[sz]e|prove)\b", re.IGNORECASE)
 
 
 def read_problem_text(source: Source, domains: Sequence[Source] = ()) -> Problem:
@@ -27,6 +40,7 @@ def read_problem_text(source: Source, domains: Sequence[Source] = ()) -> Problem
     if not own:
         raise InputError(f"{source.name}: the file is empty; it should start with a goal such as `minimize x^2 - x`")
     goal, body, rest = _goal(own)
+    _refuse_quantified_constraints(goal, body, rest + extra)
     builder = _Builder(Names(declared or None))
     reader = builder.reader(source, body)
     target = reader.whole(reader.claim) if goal == "prove" else reader.whole(reader.side)
@@ -48,17 +62,20 @@ def add_domains(problem: Problem, domains: Sequence[Source]) -> Problem:
                             integers=problem.integers | added.integers)
 
 
-def stated_goal(source: Source) -> str:
-    """The goal's word. For a text without one, `claim` or `term`: what it starts with."""
+def with_goal(source: Source, goal: str) -> Source | None:
+    """The text with this goal's word put in, or None if it has its own. No word means `prove` before a claim."""
+    if _STARTS_WITH_GOAL.match(source.text):
+        return None
     (statements,) = _statements([source], has_goal=True)
     statements = [statement for statement in statements if keyword(statement.tokens) != "variables"]
-    for i, statement in enumerate(statements):
-        tokens = statement.tokens
-        if keyword(tokens) and (is_goal(tokens) or (i < 2 and not COMPARING.intersection(t.kind for t in tokens[1:2])
-                                                    and (i == 0 or not compares(tokens)))):
-            return keyword(tokens)
-    first = statements[0].tokens[definition_length(statements[0].tokens) :] if statements else []
-    return "claim" if first and (compares(first) if statements[0].lead_in else _is_claim(first)) else "term"
+    lines = [statement.tokens for statement in statements]
+    if not lines or keyword(lines[0]) or any(map(is_goal, lines)) or _assumed_goals(statements):
+        return None
+    lead_in, first = statements[0].lead_in, lines[0][definition_length(lines[0]) :]
+    if lead_in or _is_claim(first):
+        goal = goal or "prove"
+    start = (lead_in or lines[0][0]).start
+    return Source(source.name, f"{source.text[:start]}{goal} {source.text[start:]}") if goal else source
 
 
 def _is_claim(tokens: Line) -> bool:
@@ -92,14 +109,23 @@ def _declared(statements: list[Statement]) -> list[str]:
     return list(names)
 
 
+def _starts_with_assumptions(statements: list[Statement]) -> bool:
+    lead_in = statements[0].lead_in
+    return (lead_in is not None and lead_in.kind != "subject to") or statements[0].tokens[0].kind == "sort"
+
+
+def _assumed_goals(statements: list[Statement]) -> list[int]:
+    """The places of the goals that follow assumptions."""
+    lines = [statement.tokens for statement in statements] * _starts_with_assumptions(statements)
+    return [i for i, line in enumerate(lines) if is_goal(line)] or \
+        [i for i, line in enumerate(lines) if keyword(line) and len(line) > 1 and line[1].kind in ("(", "-")]
+
+
 def _goal(statements: list[Statement]) -> tuple[str, Line, list[Statement]]:
     """The goal's word and its tokens, and the statements that are left. Assumptions may come before the goal."""
     place = 0
-    if (statements[0].lead_in and statements[0].lead_in.kind != "subject to") or statements[0].tokens[0].kind == "sort":
-        goals = [i for i, statement in enumerate(statements) if is_goal(statement.tokens)] or \
-            [i for i, statement in enumerate(statements) if keyword(statement.tokens) and statement.tokens[1:2]
-             and statement.tokens[1].kind in ("(", "-")]
-        if not goals:
+    if _starts_with_assumptions(statements):
+        if not (goals := _assumed_goals(statements)):
             raise error_at(statements[0].source, statements[0].tokens[0].start, "these assumptions have no goal; "
                            "add `prove A >= B`, `minimize P` or `maximize P`")
         place = goals[0]
@@ -117,6 +143,11 @@ def _goal(statements: list[Statement]) -> tuple[str, Line, list[Statement]]:
             if not body:
                 raise error_at(source, first[-1].end, "expected a claim")
         return goal, body, binders + rest
+    return _objective(source, goal, body, rest)
+
+
+def _objective(source: Source, goal: str, body: Line, rest: list[Statement]) -> tuple[str, Line, list[Statement]]:
+    """Without its `f(x) =`, and without the constraints that follow a comma."""
     head = definition_length(body)
     if head and not goal and rest and keyword(rest[0].tokens) in ("minimize", "maximize"):  # f(x) = ...; minimize f
         called = [token.text for token in rest[0].tokens[1:]]
@@ -128,7 +159,7 @@ def _goal(statements: list[Statement]) -> tuple[str, Line, list[Statement]]:
         for token in statement.tokens:
             if token.text == body[0].text and token.text not in (t.text for t in body[1:]):
                 raise error_at(source, token.start, f"{quoted(token.text)} names the objective, and cannot be used in "
-                               "a constraint; write its polynomial there")
+                               "a constraint; write its term there")
     body = body[head:]
     places = list(outside_brackets(body)) if not {",", "and", *COMPARING}.isdisjoint([t[0] for t in body]) else []
     end = next((i for i in places if body[i].kind in (",", "and")), len(body))
@@ -140,6 +171,21 @@ def _goal(statements: list[Statement]) -> tuple[str, Line, list[Statement]]:
             and body[end + 1].start - body[end - 1].end == 1:
         end = len(body)  # a decimal comma, which the reader refuses
     return goal or "minimize", body[: end or None], [Statement(source, body[end:])] * (0 < end < len(body)) + rest
+
+
+def _refuse_quantified_constraints(goal: str, body: Line, statements: list[Statement]) -> None:
+    """In `minimize t subject to t >= x for all x in [0, 1]`, x is no variable of the problem."""
+    is_among_constraints, in_goal = goal != "prove", None
+    for statement in statements:
+        word = statement.lead_in
+        if not word or word.kind == "subject to":
+            is_among_constraints = True
+        elif word.kind.startswith("for") and is_among_constraints:
+            in_goal = in_goal or {token.text for token in body}
+            head = takewhile(lambda token: token.kind in ("name", "sort", ",", "number", "<", "<="), statement.tokens)
+            if any(token.kind == "name" and token.text not in in_goal for token in head):
+                raise error_at(statement.source, word.start, f"ambiguous: `{word.text}` may ask that a constraint "
+                               "holds for every value, which is not supported; for a plain constraint, leave it out")
 
 
 class _Builder:
@@ -170,9 +216,7 @@ class _Builder:
         if is_goal(tokens):
             raise reader.fail("expected a constraint, but found a goal; a problem has one goal, first in its file, "
                               "and a domain file has none")
-        if statement.lead_in and statement.lead_in.kind.startswith("for") \
-                and 0 <= tokens[0].start - statement.lead_in.end < 3 \
-                and all(token.kind in ("name", ",", "and") for token in tokens):  # for all x, y
+        if only_lists_names(statement.lead_in, tokens):
             for token in tokens:
                 if token.kind == "name":
                     reader.mentioned(token)

@@ -5,7 +5,17 @@ from itertools import takewhile
 
 from .comparisons import COMPARING, NUMBER_SETS
 from .files import Source
-from .tokens import CLOSING, CONNECTIVES, OPENING, OPERAND_STARTS, RELATIONS, Token, error_at, outside_brackets
+from .tokens import (
+    CLOSING,
+    CONNECTIVES,
+    OPENING,
+    OPERAND_STARTS,
+    RELATIONS,
+    Token,
+    closing_places,
+    error_at,
+    outside_brackets,
+)
 from .words import GOALS
 
 _BINARY = {"*", "/", "^", "then", *COMPARING, *CONNECTIVES}
@@ -34,17 +44,28 @@ def is_goal(line: Line) -> bool:
 
 
 def compares(line: Line) -> bool:
-    return not COMPARING.isdisjoint([token[0] for token in line]) \
-        and any(line[i].kind in COMPARING or line[i].kind in CONNECTIVES for i in outside_brackets(line)) \
-        or (line[-1].kind == ")" and "if" not in (kinds := {token[0] for token in line})
-            and not COMPARING.isdisjoint(kinds))
+    """Whether it holds a comparison that is not the test of a term `if(test, a, b)`."""
+    kinds = [token[0] for token in line]
+    if "if" not in kinds:
+        return not COMPARING.isdisjoint(kinds)
+    ends, i = closing_places(line), 0
+    while i < len(line) and kinds[i] not in (*COMPARING, "then"):
+        i = ends.get(i + 1, i) + 1 if kinds[i] == "if" else i + 1
+    return i < len(line)
+
+
+def only_lists_names(lead_in: Token | None, line: Line) -> bool:
+    """`for all x, y`."""
+    return lead_in is not None and lead_in.kind.startswith("for") and line[0].start - lead_in.end < 3 \
+        and all(token.kind in ("name", ",", "and") for token in line)
 
 
 def split_statements(source: Source, tokens: list[Token], *, has_goal: bool) -> list[Statement]:
     statements: list[Statement] = []
     for lead_in, lines in _sections(source, tokens):
         _refuse_list_marks(source, lines)
-        joined = _join_lines(source, lines, has_goal and not lead_in)
+        listing = lines[:1] if lines and only_lists_names(lead_in, lines[0]) else []
+        joined = listing + _join_lines(source, lines[len(listing) :], has_goal and not lead_in)
         statements += [Statement(source, line, lead_in) for line in joined]
         has_goal = has_goal and all(keyword(line) == "variables" for line in joined)
     return statements
@@ -71,8 +92,7 @@ def _sections(source: Source, tokens: list[Token]) -> list[tuple[Token | None, l
                 line.append(token)
         elif kind.startswith("for") and _is_awaiting_claim(line or lines[max(len(lines) - 2, 0)]):
             line.append(token)
-        elif kind.startswith("for") and line and not _holds_goal(lines, is_first=len(sections) == 1) \
-                and line[-1].kind not in (",", "and"):
+        elif _may_be_conditional(lead_in, line, tokens[i : i + 3]) and not _holds_goal(lines, len(sections) == 1):
             raise error_at(source, token.start, f"ambiguous: `{token.text}` may limit only the constraint before it; "
                            "write `A implies B`, or start a new line for a constraint on the whole problem")
         else:
@@ -86,7 +106,15 @@ def _is_awaiting_claim(line: Line) -> bool:
         len(line) == 1 or (line[1].kind.startswith("for") and line[-1].kind in (",", ":")))
 
 
-def _holds_goal(lines: list[Line], *, is_first: bool) -> bool:
+def _may_be_conditional(lead_in: Token | None, line: Line, following: Line) -> bool:
+    """Whether the lead-in that follows the line may say when it holds, as in `y >= 1 for x >= 0`."""
+    word, is_definition = following[0], [token.kind for token in following[1:]] == ["name", "="]
+    return bool(line) and line[-1].kind != "and" and not (lead_in and lead_in.kind.startswith("for")) \
+        and word.kind != "subject to" and word.text.lower() != "with" \
+        and not (is_definition and word.text.lower() == "where")
+
+
+def _holds_goal(lines: list[Line], is_first: bool) -> bool:
     """Whether the last line belongs to the goal."""
     for line in reversed([line for line in lines if line]):
         if keyword(line) or (line[0].kind not in ("+", "-", *_BINARY) and compares(line)):
@@ -100,7 +128,7 @@ def _refuse_list_marks(source: Source, lines: list[Line]) -> None:
     numbered = [token for token in firsts if token.text in ("1.", "2.")]
     constraints = [line for line in lines if not keyword(line)]
     is_bulleted = len(constraints) > 1 and all(
-        line[0].text == "-" and len(line) > 1 and line[0].end < line[1].start and compares(line) for line in constraints)
+        line[0].text == "-" and compares(line) and line[0].end < line[1].start for line in constraints)
     if is_bulleted or [token.text for token in numbered[:2]] == ["1.", "2."]:
         raise error_at(source, (constraints[0][0] if is_bulleted else numbered[1]).start, "ambiguous: these lines "
                        "may start with the marks of a list; remove the marks, or write `-x` and `2*x`")

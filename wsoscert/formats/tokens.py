@@ -23,14 +23,14 @@ PLAIN_DIGITS = str.maketrans(RAISED + LOWERED, "0123456789-0123456789")
 LINE_END = "\r\n?|[\n\x0b\x0c\x85\u2028\u2029]"
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?"
 NAME = (rf"[^\W\d{RAISED}{LOWERED}{FRACTIONS}][^\W{RAISED}{LOWERED}{FRACTIONS}]*"
-        rf"(?:[{LOWERED}]+|(?<=_)\{{[0-9]+\}}|(?<!\bin)(?:\[[0-9]+(?:,[0-9]+)*\])+)?")
+        rf"(?:[{LOWERED}]+|(?<=_)\{{[a-zA-Z0-9]+\}}|(?<!\bin)(?:\[[0-9]+(?:,[0-9]+)*\])+)?")
 ARITHMETIC = {"**": "^", "·": "*", "×": "*", "⋅": "*", "∙": "*", "∗": "*", "÷": "/", "∕": "/", "⁄": "/", "−": "-",
               "–": "-", "‐": "-", "‑": "-", "≤": "<=", "⩽": "<=", "≦": "<=", "=<": "<=", "≥": ">=", "⩾": ">=",
               "≧": ">=", "==": "=", ":=": "="}
 _TOKEN = re.compile(
     rf"[ \t]*+(?:(?P<number>{NUMBER})|(?P<dotted>[sS]\.[tT]\.?(?!\w)|(?:Real|math|np|numpy|sympy)\.sqrt\b)"
-    rf"|(?P<name>{NAME})|(?P<newline>{LINE_END})|(?P<skip>[\s\ufeff\u200b\x1a]|#[^\r\n\x0b\x0c\x85\u2028\u2029]*|\Z)"
-    rf"|(?P<raised>[{RAISED}]+)|(?P<fraction>[{FRACTIONS}])"
+    rf"|(?P<name>{NAME})|(?P<newline>{LINE_END})|(?P<skip>[\s\ufeff\u200b\x1a]|#[^\r\n\x0b\x0c\x85\u2028\u2029]*|\Z"
+    rf"|(?<![.\s])\.(?=\$*[ \t]*(?:{LINE_END}|\Z)))|(?P<raised>[{RAISED}]+)|(?P<fraction>[{FRACTIONS}])"
     rf"|(?P<symbol>\*\*|<==?>|<->|==>|[-=]>|[<>=!:]=|=<|<>|&&|/\\(?![a-zA-Z])|\\/|[^\\$])|(?P<latex>{latex.COMMAND}))"
 )
 _KINDS = {symbol: symbol for symbol in (*"+-*/^,;:|√∛", *OPENING, *CLOSING, *RELATIONS)} | ARITHMETIC | {
@@ -62,6 +62,7 @@ def tokenize(source: Source) -> list[Token]:
     """The tokens, with line ends inside brackets left out. All words are still names."""
     tokens: list[Token] = []
     opened: list[int] = []
+    sized = None  # where LaTeX's `\left` stands, which is a part of the next token
     for match in _TOKEN.finditer(source.text):
         kind = match.lastgroup or ""
         text, (start, end) = match[kind], match.span(kind)
@@ -78,6 +79,9 @@ def tokenize(source: Source) -> list[Token]:
             if (meaning := latex.meaning(text)) is None:
                 raise error_at(source, start, f"the LaTeX command {quoted(text)} is not supported")
             kind, text = meaning
+            if kind == "size":
+                sized = start
+                continue
             text = plain_name(text) if kind == "name" else text
         elif kind == "dotted":
             kind = "name" if text[1] == "." else "function"
@@ -92,6 +96,8 @@ def tokenize(source: Source) -> list[Token]:
             del opened[-1:]
         elif kind == "skip" or (kind == "newline" and opened):
             continue
+        if sized is not None:
+            start, sized = sized, None
         tokens.append(tuple.__new__(Token, (kind, text, start, end)))  # twice as fast as Token(...)
     if opened:
         raise error_at(source, opened[-1], "this bracket is never closed")

@@ -6,7 +6,9 @@ A word is a variable where a `variables` line lists it, or where it somewhere st
 import re
 from collections.abc import Sequence
 
+from . import latex
 from .files import Source
+from .names import INFINITY
 from .printing import quoted
 from .tokens import CLOSING, OPENING, OPERAND_STARTS, RELATIONS, Token, error_at, outside_brackets
 
@@ -26,6 +28,7 @@ _PHRASES = {("subject", "to"): "subject to", ("such", "that"): "subject to", ("s
 _WORDS = {*_KINDS, *FUNCTIONS, *OTHER_FUNCTIONS, *(phrase[0] for phrase in _PHRASES), "variables", "prove"}
 _ARITHMETIC = {"+", "-", "*", "/", "^", *RELATIONS}
 _AFTER_OPERAND = {"*", "/", "^", "raised", ")", *RELATIONS}
+_NOT_PRODUCTS = ("variables", "numbers", *INFINITY, *latex.GREEK)
 _NOTHING = Token("newline", "", 0, 0)
 
 
@@ -46,6 +49,25 @@ def marked(texts: Sequence[tuple[Source, list[Token]]], declared: Sequence[str] 
                 result += tokens[done:i] + replacement
                 done = i + length
         result += tokens[done:]
+    if not any(latex.is_in(source.text) for source, _ in texts):
+        return found
+    alone = listed | {token.text for tokens in found for token in tokens if token.kind == "name"}
+    return [_with_latex_products(source, own, listed, alone) for (source, _), own in zip(texts, found, strict=True)]
+
+
+def _with_latex_products(source: Source, tokens: list[Token], listed: set[str], alone: set[str]) -> list[Token]:
+    """In LaTeX, `ab` is a product. That is taken for granted only where a and b occur on their own too."""
+    found, is_latex = [], latex.places_in(source.text)
+    for token in tokens:
+        factors = list(re.finditer("[a-zA-Z](?:_[a-zA-Z0-9])?", token.text)) if token.kind == "name" else []
+        if len(factors) < 2 or "".join(factor[0] for factor in factors) != source.text[token.start : token.end] \
+                or token.text in listed or token.text.lower() in (*GOALS, *_NOT_PRODUCTS) or not is_latex(token.start):
+            found.append(token)
+        elif all(factor[0] in alone for factor in factors):
+            found += [Token("name", f[0], token.start + f.start(), token.start + f.end()) for f in factors]
+        else:
+            raise error_at(source, token.start, f"ambiguous: in LaTeX, {quoted(token.text)} may be one variable or a "
+                           "product; put spaces between its factors, or list the variables in a `variables` line")
     return found
 
 
@@ -67,10 +89,13 @@ def _listed(tokens: list[Token], i: int) -> list[str]:
 
 def _is_operand(tokens: list[Token], i: int) -> bool:
     before, after = _at(tokens, i - 1), _at(tokens, i + 1)
-    if after.kind in _AFTER_OPERAND:
-        return before.kind not in ("name", "in", *CLOSING) or before.text.lower() in GOALS
-    is_first = before.kind == "name" and before.text.lower() in GOALS and before.text.lower() != "prove"
-    return (before.kind in _ARITHMETIC or is_first) and after.kind not in OPERAND_STARTS and after.kind not in ("|", "[")
+    goal = GOALS.get(before.text.lower())
+    if before.kind in _ARITHMETIC or goal in ("minimize", "maximize"):
+        return after.kind not in OPERAND_STARTS and after.kind not in ("|", "[")
+    if before.kind in ("number", "fraction"):
+        return after.kind in _AFTER_OPERAND
+    is_first = goal or before.kind not in ("name", "raised", "in", ":", "|", *CLOSING)
+    return bool(is_first) and after.kind in ("+", "in", *_AFTER_OPERAND)
 
 
 def _word(source: Source, tokens: list[Token], i: int, listed: set[str], operands: set[str]) -> tuple[list[Token], int]:
@@ -96,13 +121,17 @@ def _word(source: Source, tokens: list[Token], i: int, listed: set[str], operand
         return [token], 2 if after.text == "that" and "that" not in listed and not _is_operand(tokens, i + 1) else 1
     if word not in _KINDS or token.text in listed:
         return [token], 1
-    if token.text not in operands:
-        return [token._replace(kind=_KINDS[word])], 1
-    if after.kind in OPERAND_STARTS or after.kind == "|" or (after.kind == "-" and _at(tokens, i + 2).start == after.end
-                                                             and token.end < after.start):
-        raise error_at(source, token.start, f"ambiguous: {quoted(token.text)} is a variable elsewhere, and may be a "
-                       "word here; write `*` for a product, or give the variable another name")
-    return [token], 1
+    is_signed = after.kind == "-" and token.end < after.start and after.end == _at(tokens, i + 2).start
+    if token.text in operands:
+        if after.kind in OPERAND_STARTS or after.kind == "|" or is_signed:
+            raise error_at(source, token.start, f"ambiguous: {quoted(token.text)} is a variable elsewhere, and may be "
+                           "a word here; write `*` for a product, or give the variable another name")
+        return [token], 1
+    before = _at(tokens, i - 1)
+    if after.kind == "-" and not is_signed and (before.kind in ("newline", ";", ",") or before.text.lower() == "prove"):
+        raise error_at(source, token.start, f"ambiguous: {quoted(token.text)} may be a word or a variable; write the "
+                       "sign after a word as in `-x`, or list the variable in a `variables` line")
+    return [token._replace(kind=_KINDS[word])], 1
 
 
 def _is_call(tokens: list[Token], i: int) -> bool:
