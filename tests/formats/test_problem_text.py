@@ -89,10 +89,11 @@ def test_an_empty_file(text):
 
 
 @pytest.mark.parametrize("term", ["- 3/4*x^2*y", "x^0*y", "x*0", "2^3*x", "x^2^3", "x*y/2/3*x", "-x^2.0", "x (y + 1)",
-                                  "x^-0", "007*x", "x*-y", "x²"])
+                                  "x^-0", "007*x", "x*-y", "x²", "1.5*x/2.5", "2/3*T(5, x)*x*y - T(0, y)",
+                                  "T(2, x)*T(3, y)", "T(3, x)^2", "w*v^2 - u"])
 def test_the_shortcut_for_plain_terms_changes_nothing(term, monkeypatch):
     quick = parse(f"x + y + {term} + 1")
-    monkeypatch.setattr("wsoscert.formats.expression.Reader._plain_term", lambda _: None)
+    monkeypatch.setattr("wsoscert.formats.plain_terms.Summands.add_plain", lambda _, start: start)
     assert parse(f"x + y + {term} + 1") == quick
 
 

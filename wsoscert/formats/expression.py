@@ -17,23 +17,22 @@ from flint import fmpq, fmpz
 
 from ..check import limits
 from ..check.limits import InputError, LimitError
-from ..check.polynomial import Monomial, Poly
+from ..check.polynomial import Poly
 from ..core.limits import NESTING, room_to_nest
 from ..core.polynomials import chebyshev_of
-from . import latex
 from .files import Source
 from .names import Names, is_letter
+from .plain_terms import Summands
 from .printing import quoted
 from .terms import Terms
-from .tokens import CLOSING, CONNECTIVES, OPENING, OPERAND_STARTS, RELATIONS, Token, decimal_value, error_at, tokenize
+from .tokens import CLOSING, OPENING, OPERAND_STARTS, RELATIONS, Token, decimal_value, error_at, tokenize
 from .words import FUNCTIONS
 
 Number = str | int | float | Fraction
 Value = TypeVar("Value")
 DECIMAL_COMMA = ("ambiguous: a comma between digits may be a decimal comma; write a decimal point, "
                  "or put a space after a comma that separates")
-_TERM_ENDS = {"+", "-", ")", ",", "end", *RELATIONS, *CONNECTIVES}
-_MOST_PLAIN_TOKENS = 50  # in a term that is read without the checks on its size
+_FORTRAN_EXPONENT = re.compile("[0-9.][dD][-+]?[0-9]")
 
 
 class Reader:
@@ -49,11 +48,6 @@ class Reader:
         self.gaps: list[int] = []  # where a line break may have been lost, outside brackets
         self._implied_at = -1  # the place of the last factor that had no `*` before it
         self._is_in_bars = self._has_factor_after_bars = False
-
-    def _is_latex(self) -> bool:
-        if self.source not in self.names.latex_places:
-            self.names.latex_places[self.source] = latex.places_in(self.source.text * latex.is_in(self.source.text))
-        return self.names.latex_places[self.source](self.token.start)
 
     def fail(self, message: str, token: Token | None = None) -> InputError:
         return error_at(self.source, (token or self.token).start, message)
@@ -110,52 +104,21 @@ class Reader:
         return self.terms.whole(self.sum(), mark)
 
     def sum(self) -> Poly:
-        found: list[tuple[Monomial, fmpq]] = []
+        summands, tokens = Summands(self.source, self.tokens, self.names), self.tokens
         while True:
-            if term := self._plain_term():
-                found.append(term)
+            if (end := summands.add_plain(self.position)) > self.position:
+                self.position, self.token = end, tokens[end]
             else:
-                found += self._product().terms.items()
+                is_negative, product = self._is_negative(), self._product()  # so that -a/b and a/b share a name
+                summands.terms += (-product if is_negative else product).terms.items()
             if self.token.kind not in ("+", "-"):
-                break
-            if self.token.kind == "-" and not self.depth and self.is_glued(1) and not self.is_glued():
+                return summands.total()
+            if not self.depth and self._is_sign():
                 self.gaps.append(self.position)
-        total = Poly.collect(found)
-        if len(found) > 1:
-            limits.TERMS.check(len(total.terms))
-            limits.DIGITS.check_bits(total.height_bits())
-        return total
 
-    def _plain_term(self) -> tuple[Monomial, fmpq] | None:
-        """A shortcut for a whole term like `- 3/4*x^2*y`, in variables that were met before. Most text is that."""
-        tokens, i, index, certain = self.tokens, self.position, self.names.index, self.names.certain
-        numerator, denominator = -1 if tokens[i].kind == "-" else 1, 1
-        i += tokens[i].kind in ("+", "-")
-        exponents, operator = dict[int, int](), "*"
-        while True:
-            kind, text, _, _ = tokens[i]
-            if kind == "name" and operator == "*" and text in certain:
-                v, e = index[text], 1
-                if tokens[i + 1].kind == "^" and (e := _short_whole(tokens[i + 2], 4)):
-                    if e > 9 and self._is_latex():
-                        return None
-                    i += 2
-                exponents[v] = exponents.get(v, 0) + e
-            elif not (n := _short_whole(tokens[i], 100)):
-                return None
-            elif operator == "*":
-                numerator *= n
-            else:
-                denominator *= n
-            operator = tokens[i + 1].kind
-            if operator not in ("*", "/") or i > self.position + _MOST_PLAIN_TOKENS:
-                break
-            i += 2
-        if operator not in _TERM_ENDS:
-            return None
-        limits.DEGREE.check(sum(exponents.values()))
-        self.position, self.token = i + 1, tokens[i + 1]
-        return tuple(sorted(exponents.items())), fmpq(numerator, denominator)
+    def _is_sign(self) -> bool:
+        """Whether it is spaced as the minus of `x -1`, with which another statement may start."""
+        return self.token.kind == "-" and self.is_glued(1) and not self.is_glued()
 
     def _product(self) -> Poly:
         value, divisor = self._signed(), None
@@ -202,24 +165,29 @@ class Reader:
             raise self.fail("division by zero", operator)
         return self._counted(self.terms.quotient(numerator, denominator))
 
-    def _signed(self) -> Poly:
+    def _is_negative(self) -> bool:
+        """Take the signs that stand here."""
         negative = False
         while self.token.kind in ("+", "-"):
             if self.token.text == self.ahead(1).text == "-" and self.is_glued(1) and not self.is_glued(2):
                 raise self.fail("ambiguous: `--` may be two signs or start a comment; write `+`, or `#` for a comment")
             negative ^= self.take().kind == "-"
+        return negative
+
+    def _signed(self) -> Poly:
+        is_negative = self._is_negative()
         self.depth += 1
         NESTING.check(self.depth - 1)
         value = self._power()
         self.depth -= 1
-        return -value if negative else value
+        return -value if is_negative else value
 
     def _power(self) -> Poly:
         base = self.atom()
         if not (operator := self.accept("^", "raised")):
             return base
         if operator.kind == "^":
-            if self.token.kind == "number" and len(self.token.text) > 1 and self._is_latex():
+            if self.token.kind == "number" and len(self.token.text) > 1 and self.names.is_latex(self.source, self.token):
                 raise self.fail("ambiguous: LaTeX raises only the first digit; put the exponent in braces")
             exponent = self._signed()
         elif operator.text.removeprefix("-").isdigit():
@@ -252,7 +220,7 @@ class Reader:
             raise self.unexpected("a number, a variable or `(`")
         token = self.take()
         if token.kind == "name":
-            return self._chebyshev() if token.text == "T" and self.token.kind == "(" else self._variable(token)
+            return self._chebyshev() if token.text == "T" and self.token.kind == "(" else self._factor_name(token)
         if token.kind == "number":
             return self._number(token)
         if token.kind == "fraction":
@@ -343,42 +311,28 @@ class Reader:
         return self._counted(chebyshev_of(argument[0], int(degree[()].p)))
 
     def variable(self, token: Token) -> Poly:
-        """The name, which its place shows to be a variable."""
-        self.names.plain.setdefault(token.text, (self.source, token))
-        self.names.certain.add(token.text)
-        return Poly.variable(self.names.number(self.source, token))
+        return Poly.variable(self.names.variable(self.source, token))
+
+    def _factor_name(self, token: Token) -> Poly:
+        """A name in a product without a sign may be a stray word."""
+        names, before = self.names, self.ahead(-2)
+        if self.token.kind == "(":
+            return Poly.variable(names.call(self.source, token))
+        is_after, is_before = self._implied_at == self.position - 1, self._starts_factor() or self._is_sign()
+        has_coefficient = is_after and before.kind == "number"
+        if has_coefficient and _FORTRAN_EXPONENT.match(self.source.text, token.start - 1):
+            return Poly.variable(names.doubt(self.source, token))
+        if not (is_after or is_before) or is_letter(token.text):
+            return self.variable(token)
+        if has_coefficient and not is_before:
+            names.with_coefficient[token.text] += 1
+            if self.token.kind in ("+", "-", "^", "raised", *RELATIONS):
+                names.in_terms.add(token.text)
+        return Poly.variable(names.doubt(self.source, token))
 
     def mentioned(self, token: Token) -> Poly:
-        """The name, in a place where a stray word could stand too."""
-        if is_letter(token.text):
-            return self.variable(token)
-        self.names.plain.setdefault(token.text, (self.source, token))
-        self.names.doubtful.setdefault(token.text, (self.source, token))
-        return Poly.variable(self.names.number(self.source, token))
-
-    def _variable(self, token: Token) -> Poly:
-        names, name, before = self.names, token.text, self.ahead(-2)
-        if self.token.kind == "(":
-            names.called.setdefault(name, (self.source, token))
-            return Poly.variable(names.number(self.source, token))
-        is_after = self._implied_at == self.position - 1
-        is_before = self._starts_factor() or (self.token.kind == "-" and self.is_glued(1) and not self.is_glued())
-        is_fortran = is_after and before.kind == "number" and re.match(
-            r"[0-9.][dD][-+]?[0-9]", self.source.text[token.start - 1 : token.start + 3])
-        if not (is_after or is_before) or (is_letter(name) and not is_fortran):
-            return self.variable(token)
-        names.plain.setdefault(name, (self.source, token))
-        names.doubtful.setdefault(name, (self.source, token))
-        if is_after and before.kind == "number" and not is_before and not is_fortran:
-            names.with_coefficient[name] += 1
-            if self.token.kind in ("+", "-", "^", "raised", *RELATIONS):
-                names.in_terms.add(name)
-        return Poly.variable(names.number(self.source, token))
-
-
-def _short_whole(token: Token, digits: int) -> int:
-    """Its value if it is a whole number of at most so many digits, or else 0."""
-    return int(token.text) if token.kind == "number" and len(token.text) <= digits and token.text.isdigit() else 0
+        """The name, in a list where a stray word could stand too."""
+        return self.variable(token) if is_letter(token.text) else Poly.variable(self.names.doubt(self.source, token))
 
 
 def read_number(value: Number, where: str) -> fmpq:

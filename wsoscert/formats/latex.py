@@ -28,6 +28,8 @@ def is_in(text: str) -> bool:
 
 def places_in(text: str) -> Callable[[int], bool]:
     """Whether a place is in LaTeX: between dollar signs, or else on a line that has a command."""
+    if not is_in(text):
+        return lambda _: False
     text = re.sub("#[^\r\n]*", lambda comment: " " * len(comment[0]), text)
     formulas = r"\$[^$]+\$|(?<![^\r\n])(?=[^\r\n]*\\[a-zA-Z(\[])[^\r\n$]++(?![^\r\n])"
     edges = [edge for match in re.finditer(formulas, text) for edge in match.span()]

@@ -32,9 +32,29 @@ class Names:
         self.in_terms = set[str]()  # those of them that an operator follows
         self.exponent_letters: dict[str, Place] = {}  # for each number like 2e-1 or 4e1, the name that it may hold
         self.expanded_terms = 0
-        self.latex_places: dict[Source, Callable[[int], bool]] = {}
+        self._latex_places: dict[Source, Callable[[int], bool]] = {}
 
-    def number(self, source: Source, token: Token) -> int:
+    def variable(self, source: Source, token: Token) -> int:
+        """The number of a name that its place shows to be a variable."""
+        self.plain.setdefault(token.text, (source, token))
+        self.certain.add(token.text)
+        return self._number(source, token)
+
+    def doubt(self, source: Source, token: Token) -> int:
+        self.plain.setdefault(token.text, (source, token))
+        self.doubtful.setdefault(token.text, (source, token))
+        return self._number(source, token)
+
+    def call(self, source: Source, token: Token) -> int:
+        self.called.setdefault(token.text, (source, token))
+        return self._number(source, token)
+
+    def is_latex(self, source: Source, token: Token) -> bool:
+        if source not in self._latex_places:
+            self._latex_places[source] = latex.places_in(source.text)
+        return self._latex_places[source](token.start)
+
+    def _number(self, source: Source, token: Token) -> int:
         if token.text not in self.index:
             if self.declared:
                 raise error_at(source, token.start, f"{quoted(token.text)} is not among the declared variables; "

@@ -1,7 +1,9 @@
 """Read a problem in whichever format it comes."""
 
+import gc
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from ..check.statement import Problem
 from .files import Source
@@ -18,11 +20,24 @@ def is_problem_text(source: Source) -> bool:
     return not is_smtlib(source) and not re.match(r"[\s\ufeff]*\{", source.text)
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Tokens form no cycles, and looking for some among them takes a third of the time of reading."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def read_problem(source: Source, domain: Source | Sequence[Source] | None = None) -> Problem:
     """The constraints of every domain file are added."""
     domains = [domain] if isinstance(domain, Source) else list(domain or ())
     if is_problem_text(source):
-        return read_problem_text(source, domains)
+        with _without_collection():
+            return read_problem_text(source, domains)
     if is_smtlib(source):
         from .smtlib import read_smtlib
 

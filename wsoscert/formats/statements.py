@@ -142,7 +142,7 @@ def _join_lines(source: Source, lines: list[Line], has_goal: bool) -> list[Line]
     broken: Token | None = None  # an `and` at one of its line breaks
     for line in lines:
         last = statements[-1] if statements else []
-        signed, comparing = line[0].kind in ("+", "-"), compares(line) or any(token[0] == "sort" for token in line)
+        signed, comparing = line[0].kind in ("+", "-"), compares(line) or "sort" in (line[0].kind, line[-1].kind)
         if not last:
             joins = False
         elif last[-1].kind in ("+", "-", "not", "if", ":", *_BINARY) or line[0].kind in _BINARY \
