@@ -18,12 +18,18 @@ from ..formats.files import Source
 from ..formats.problems import read_problem
 from .compare import difference
 from .results import Result, fraction
+from .screen import screen
 
 Thresholds = Number | tuple[Number, ...] | None  # of several, each counts
 
 
-def checked(source: Source) -> Certificate:
-    """The certificate with all its Gram matrices, once the checker has accepted it. Raises InvalidProof."""
+def checked(source: Source, *, is_new: bool = False) -> Certificate:
+    """The certificate with all its Gram matrices, once the checker has accepted it. Raises InvalidProof.
+
+    One that the search has just made needs no screening.
+    """
+    if not is_new:
+        screen(source)
     certificate = read_certificate(source)
     try:
         if any(block.gram is None for node in certificate.nodes if isinstance(node, Identity) for block in node.blocks):

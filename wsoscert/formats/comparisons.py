@@ -18,8 +18,8 @@ from ..check.statement import NOUGHT, Comparison, Compound, Formula
 from ..core.formulas import all_of, any_of
 from ..core.polynomials import UNIT
 from .expression import DECIMAL_COMMA, Reader
-from .names import INFINITY
 from .tokens import CONNECTIVES, RELATIONS, Token, closing_places, outside_brackets
+from .vocabulary import INFINITY
 
 COMPARING = frozenset({*RELATIONS, "in", "not in"})
 NUMBER_SETS = dict.fromkeys(["R", "RR", "Real", "Reals", "real", "reals"], "real") \

@@ -26,7 +26,7 @@ from .plain_terms import Summands
 from .printing import quoted
 from .terms import Terms
 from .tokens import CLOSING, OPENING, OPERAND_STARTS, RELATIONS, Token, decimal_value, error_at, tokenize
-from .words import FUNCTIONS
+from .vocabulary import FUNCTIONS
 
 Number = str | int | float | Fraction
 Value = TypeVar("Value")
@@ -145,7 +145,7 @@ class Reader:
             raise self.fail("write a number in plain decimal digits, and a product with `*`", before)
         if before.kind == "number" and token.kind == "\\frac" and self.ahead(-2).kind != "^" \
                 and self.ahead(2).kind == self.ahead(5).kind == "number" and self.ahead(6).kind == "}":
-            raise self.fail("ambiguous: this may be a mixed number or a product; write `+` or `*` before the fraction")
+            raise self.fail("ambiguous: this may be a mixed number or a product; write `+` or `*` before it")
         if token.kind in ("{", "(") and before.text.endswith("_"):
             raise self.fail("an index in braces may hold only letters and digits")
         if token.kind == "|" and (self._has_factor_after_bars or self.ahead(1).kind in ("+", "-")):
@@ -187,7 +187,7 @@ class Reader:
         if not (operator := self.accept("^", "raised")):
             return base
         if operator.kind == "^":
-            if self.token.kind == "number" and len(self.token.text) > 1 and self.names.is_latex(self.source, self.token):
+            if self.token.kind == "number" and self.token.text[1:] and self.names.is_latex(self.source, self.token):
                 raise self.fail("ambiguous: LaTeX raises only the first digit; put the exponent in braces")
             exponent = self._signed()
         elif operator.text.removeprefix("-").isdigit():

@@ -188,7 +188,7 @@ class _Parser:
             return decimal_value(text)
         if kind == "(":
             value = self._sum()
-        elif (name := plain_name(text)) == "T" and self._take("("):
+        elif (name := text if text in self.names else plain_name(text)) == "T" and self._take("("):
             if (k := self._whole(self._sum(), "the degree of T")) < 0:
                 raise self._fail("the degree of T must not be negative")
             limits.DEGREE.check(k)

@@ -6,17 +6,16 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
 from ..check import limits
+from ..check.limits import InputError
 from . import latex
 from .files import Source
 from .printing import quoted
 from .tokens import Token, error_at, is_reserved, letter_fault, subscripted
+from .vocabulary import unclear_names
 
 Place = tuple[Source, Token]
-INFINITY = ("inf", "infinity", "oo", "∞")
-_CONSTANTS = ("pi", "π", "nan", "true", "false", *INFINITY)
 _DECLARE = "or list it in a `variables` line"
 _LETTER = re.compile(rf"(?:[^\W\d_ΣΠ\u0400-\U0010ffff]|(?i:{'|'.join(latex.GREEK)}))(?:[0-9]*|_\w+)(?:\[.*\])?")
-_LOOKALIKES = str.maketrans("аеорсухіјѕАВЕКМНОРСТХΑΒΕΖΗΙΚΜΝΟΡΤΥΧο", "aeopcyxijsABEKMHOPCTXABEZHIKMNOPTYXo")
 _SAME_LETTER = re.compile("MATHEMATICAL ITALIC (?:SMALL|CAPITAL)|FULLWIDTH|MICRO SIGN|PLANCK CONSTANT$")
 
 
@@ -96,32 +95,23 @@ def refuse_unclear_letters(texts: Sequence[tuple[Source, Iterable[Token]]]) -> N
 
 def refuse_ambiguous_names(names: Names) -> None:
     for name in filter(is_reserved, names.plain):
-        source, token = names.plain[name]
-        raise error_at(source, token.start, f"{quoted(name)} is a word of the grammar; give this variable another name")
+        raise _error(names.plain[name], f"{quoted(name)} is a word of the grammar; give this variable another name")
     _refuse_numbers_that_hold_names(names)
     if names.declared:
         return
-    spellings: dict[str, str] = {}
-    initials = {name[0] for name in names.index}
-    lengths = sorted({len(name) for name in names.index})
-    for name in names.index:
-        source, token = names.plain.get(name) or names.called[name]
-        twin = spellings.setdefault(_look(name), name)
+    for name, place in names.called.items():
         if name not in names.plain:
-            message = f"{quoted(name)} is not a known function; write `*` before the bracket for a product"
-        elif name.lower() in _CONSTANTS:
-            message = f"ambiguous: {quoted(name)} is not a rational number; write a fraction for it, {_DECLARE}"
-        elif name not in names.certain and not (names.with_coefficient[name] > 1 and name in names.in_terms):
-            source, token = names.doubtful[name]
-            message = (f"ambiguous: {quoted(name)} may be a stray word or a variable; remove it, "
-                       f"or write its operators such as `*`, {_DECLARE}")
-        elif twin != name:
-            message = f"ambiguous: {quoted(name)} and {quoted(twin)} may be one variable; spell it one way, {_DECLARE}"
-        elif not initials.isdisjoint(name[1:]) and (factors := _as_product(name, names, lengths)):
-            message = f"ambiguous: {quoted(name)} may be one variable or a product; write `{factors}`, {_DECLARE}"
-        else:
-            continue
-        raise error_at(source, token.start, message)
+            raise _error(place, f"{quoted(name)} is not a known function; write `*` before the bracket for a product")
+    for name, advice in unclear_names(names.index):
+        raise _error(names.plain[name], f"ambiguous: {quoted(name)} {advice}, {_DECLARE}")
+    for name, place in names.doubtful.items():
+        if name not in names.certain and not (names.with_coefficient[name] > 1 and name in names.in_terms):
+            raise _error(place, f"ambiguous: {quoted(name)} may be a stray word or a variable; remove it, or write its "
+                         f"operators such as `*`, {_DECLARE}")
+
+
+def _error(place: Place, message: str) -> InputError:
+    return error_at(place[0], place[1].start, message)
 
 
 def _refuse_numbers_that_hold_names(names: Names) -> None:
@@ -130,22 +120,3 @@ def _refuse_numbers_that_hold_names(names: Names) -> None:
         if name in names.index or (name[1:] and name[0] in families and not token.text.startswith("1" + name[0])):
             raise error_at(source, token.start, f"ambiguous: {quoted(token.text)} may be one number, or hold the "
                            f"variable `{name}`; write `*{name}` for the variable, or `*10^` for the power of ten")
-
-
-def _look(name: str) -> str:
-    """The same for names that are likely meant as one."""
-    if not name.isascii():
-        name = name.translate(_LOOKALIKES)
-        name = next((word + name[1:] for word, letter in latex.GREEK.items() if letter == name[0]), name)
-        name = name.removeprefix("var")
-    return name.replace("_", "").replace("[", "").replace("]", "") if name.count("_") + name.count("[") < 2 else name
-
-
-def _as_product(name: str, names: Names, lengths: Sequence[int]) -> str:
-    """The name as a product of other variables, if it is one."""
-    ways = {0: ""}
-    for start in range(min(len(name), 60)):
-        for end in [start + length for length in lengths if start + length <= len(name)] if start in ways else ():
-            if name[start:end] != name and name[start:end] in names.index:
-                ways.setdefault(end, f"{ways[start]}*{name[start:end]}")
-    return ways.get(len(name), "")[1:]

@@ -8,6 +8,7 @@ from ..check.points import powers_of_s
 from ..check.polynomial import Monomial, Poly, graded_order
 from ..check.printer import Printer, polynomial_text
 from ..check.statement import Problem
+from .vocabulary import KEYWORDS, unclear_names
 
 
 def signed_terms(polynomial: Poly) -> list[tuple[bool, fmpq, Monomial]]:
@@ -34,6 +35,9 @@ def problem_text(problem: Problem) -> str:
     goal = printer.formula(problem.claim) if problem.claim else printer.polynomial(problem.polynomial)
     lines = [f"integer {', '.join(problem.variables[v] for v in sorted(problem.integers))}"] * bool(problem.integers)
     lines += map(printer.formula, problem.constraints)
+    names = dict.fromkeys([*problem.variables, *(text.partition(" ")[0] for text in printer.apart)])
+    if any(name.lower() in KEYWORDS for name in names) or any(unclear_names(names)):
+        goal += f"\nvariables {', '.join(names)}"
     return "\n".join([f"{problem.goal} {goal}", *["subject to"] * bool(lines), *(f"  {line}" for line in lines),
                       *(f"where {text}" for text in printer.apart)])
 

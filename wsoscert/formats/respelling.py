@@ -6,6 +6,9 @@ from ..check.printer import formula_text, polynomial_text
 from ..check.statement import Comparison
 from .loose import expanded, read_comparison, read_polynomial
 
+IN_PROBLEM = (("problem", "polynomial"), ("problem", "claim"), ("problem", "constraints"))
+IN_PROOF = (("proof", "blocks", "basis"), ("proof", "equalities", "multiplier"))
+
 
 def respelt(document: dict[str, object]) -> object:
     """A copy. Whatever is not in its expected place is left for the checker's reader to refuse."""
@@ -25,16 +28,17 @@ def respelt(document: dict[str, object]) -> object:
         return formula_text(Comparison(expanded(left), relation, expanded(right)), variables)
 
     found: object = document
-    for path, change in (("problem polynomial", polynomial(x)), ("problem claim", comparison),
-                         ("problem constraints", comparison), ("proof blocks basis", polynomial(z)),
-                         ("proof equalities multiplier", polynomial(z))):
-        found = _changed(found, path.split(), change, "")
+    for path in (*IN_PROBLEM, *IN_PROOF):
+        found = changed(found, path, polynomial(z) if path in IN_PROOF else
+                        polynomial(x) if "polynomial" in path else comparison)
     return found
 
 
-def _changed(value: object, path: Sequence[str], change: Callable[[str, str], str], where: str) -> object:
+def changed(value: object, path: Sequence[str], change: Callable[[str, str], str], where: str = "") -> object:
+    """A copy, with `change(text, its place)` for each text at the end of the path, which runs through lists."""
     if isinstance(value, list):
-        return [_changed(item, path, change, f"{where}[{i}]") for i, item in enumerate(value)]
+        return [item if isinstance(item, list) else changed(item, path, change, f"{where}[{i}]")
+                for i, item in enumerate(value)]
     if isinstance(value, dict) and path and path[0] in value:
-        return value | {path[0]: _changed(value[path[0]], path[1:], change, f"{where}.{path[0]}".lstrip("."))}
+        return value | {path[0]: changed(value[path[0]], path[1:], change, f"{where}.{path[0]}".lstrip("."))}
     return change(value, where) if isinstance(value, str) and not path else value

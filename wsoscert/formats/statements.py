@@ -16,7 +16,7 @@ from .tokens import (
     error_at,
     outside_brackets,
 )
-from .words import GOALS
+from .vocabulary import GOALS
 
 _BINARY = {"*", "/", "^", "then", *COMPARING, *CONNECTIVES}
 _LEAD_INS = ("subject to", "lead-in", "for", "for all")

@@ -8,24 +8,11 @@ from collections.abc import Sequence
 
 from . import latex
 from .files import Source
-from .names import INFINITY
 from .printing import quoted
 from .tokens import CLOSING, OPENING, OPERAND_STARTS, RELATIONS, Token, error_at, outside_brackets
+from .vocabulary import FUNCTIONS, GOALS, INFINITY, KEYWORDS, OTHER_FUNCTIONS, PHRASES
 
-GOALS = {"minimize": "minimize", "minimise": "minimize", "min": "minimize", "maximize": "maximize",
-         "maximise": "maximize", "max": "maximize", "prove": "prove"}
-FUNCTIONS = ("sqrt", "cbrt", "abs", "min", "max")
-OTHER_FUNCTIONS = ("sin", "cos", "tan", "cot", "sec", "csc", "exp", "log", "ln", "log2", "log10", "sinh", "cosh",
-                   "tanh", "asin", "acos", "atan", "arcsin", "arccos", "arctan", "floor", "ceil", "ceiling", "sign")
-SORTS = ("integer", "integers", "binary", "real", "reals", "positive", "negative", "nonnegative")
-_KINDS = {word: word for word in ("not", "and", "or", "implies", "iff", "if", "then", "else", "in", "for")} \
-    | dict.fromkeys(["assume", "assuming", "suppose", "given", "where", "with"], "lead-in") \
-    | dict.fromkeys(SORTS, "sort") | {"forall": "for all"}
-_PHRASES = {("subject", "to"): "subject to", ("such", "that"): "subject to", ("s.t.",): "subject to",
-            ("if", "and", "only", "if"): "iff", ("for", "all"): "for all", ("for", "every"): "for all",
-            ("for", "any"): "for all", ("not", "in"): "not in", ("given", "that"): "lead-in",
-            ("assume", "that"): "lead-in", ("suppose", "that"): "lead-in"}
-_WORDS = {*_KINDS, *FUNCTIONS, *OTHER_FUNCTIONS, *(phrase[0] for phrase in _PHRASES), "variables", "prove"}
+_WORDS = {*KEYWORDS, *FUNCTIONS, *OTHER_FUNCTIONS, *(phrase[0] for phrase in PHRASES), "variables", "prove"}
 _ARITHMETIC = {"+", "-", "*", "/", "^", *RELATIONS}
 _AFTER_OPERAND = {"*", "/", "^", "raised", ")", *RELATIONS}
 _NOT_PRODUCTS = ("variables", "numbers", *INFINITY, *latex.GREEK)
@@ -113,13 +100,13 @@ def _word(source: Source, tokens: list[Token], i: int, listed: set[str], operand
             raise error_at(source, token.start, f"ambiguous: {quoted(token.text)} is a variable and a function; "
                            "write `*` for a product, or give the variable another name")
         return [token._replace(kind="function")], 1
-    for phrase, kind in _PHRASES.items():
+    for phrase, kind in PHRASES.items():
         if phrase[0] == word and tuple(part.text.lower() for part in tokens[i : i + len(phrase)]) == phrase \
                 and (kind == "subject to" or not {token.text, after.text} & (listed | operands)):
             return [Token(kind, " ".join(phrase), token.start, tokens[i + len(phrase) - 1].end)], len(phrase)
     if word == "prove":
         return [token], 2 if after.text == "that" and "that" not in listed and not _is_operand(tokens, i + 1) else 1
-    if word not in _KINDS or token.text in listed:
+    if word not in KEYWORDS or token.text in listed:
         return [token], 1
     is_signed = after.kind == "-" and token.end < after.start and after.end == _at(tokens, i + 2).start
     if token.text in operands:
@@ -131,7 +118,7 @@ def _word(source: Source, tokens: list[Token], i: int, listed: set[str], operand
     if after.kind == "-" and not is_signed and (before.kind in ("newline", ";", ",") or before.text.lower() == "prove"):
         raise error_at(source, token.start, f"ambiguous: {quoted(token.text)} may be a word or a variable; write the "
                        "sign after a word as in `-x`, or list the variable in a `variables` line")
-    return [token._replace(kind=_KINDS[word])], 1
+    return [token._replace(kind=KEYWORDS[word])], 1
 
 
 def _is_call(tokens: list[Token], i: int) -> bool:
