@@ -51,8 +51,8 @@ def test_both_sides_are_given():
 def test_a_claim_that_fails_only_at_an_irrational_point():
     result = wsoscert.prove("(x^2 - 2)^2 > 0")
     assert result.status == "refuted" and "root of x^2 - 2" in result.counterexample.root
-    result = wsoscert.prove("(x^2 - 2)^2 + (y - x)^2 > 0", timeout=2)
-    assert (result.status, result.certificate) == ("undecided", None)
+    found = wsoscert.prove("(x^2 - 2)^2 + (y - x)^2 > 0").counterexample
+    assert found.approximate and abs(found.point["x"]) == abs(found.point["y"]) == Fraction("1.41421356237310")
 
 
 @pytest.mark.parametrize(("sign", "real"), [(1, 0), (-1, 4)])

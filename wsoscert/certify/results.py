@@ -9,6 +9,8 @@ from fractions import Fraction
 
 from flint import fmpq
 
+from ..check.points import Point
+from ..check.polynomial import Poly
 from ..formats import files
 from ..formats.certificate_json import read_certificate
 
@@ -40,23 +42,37 @@ class Certificate:
 
 @dataclass(frozen=True)
 class Witness:
-    """An exactly feasible point, and the objective's value there."""
+    """An exactly feasible point, and the objective's value there, or a rational just on the safe side of it.
+
+    If a coordinate is irrational, `root` describes the point exactly, and `point` holds decimals near it.
+    """
 
     point: Mapping[str, Fraction]
     value: Fraction
+    root: str | None = None
+    exact: Point | None = field(default=None, repr=False, compare=False)  # what the checker accepted
+
+    @property
+    def approximate(self) -> bool:
+        return self.root is not None
 
 
 @dataclass(frozen=True)
 class Counterexample:
-    """A feasible point at which the claim fails, with the values of its two sides.
+    """A feasible point at which the claim fails, with the values of its two sides where they are rational.
 
-    Where no rational point fails, the point is given by `root` instead, as text.
+    If a coordinate is irrational, `root` describes the point exactly, and `point` holds decimals near it.
     """
 
     point: Mapping[str, Fraction] | None = None
     left: Fraction | None = None
     right: Fraction | None = None
     root: str | None = None
+    exact: Point | None = field(default=None, repr=False, compare=False)  # what the checker accepted
+
+    @property
+    def approximate(self) -> bool:
+        return self.root is not None
 
 
 @dataclass(frozen=True)
@@ -80,3 +96,5 @@ class Result:
     vacuous: bool | None = None
     conditions: tuple[str, ...] | None = None
     cases: int | None = None
+    best_at_degree: bool | None = None  # whether `gap` limits the distance to the best bound of one cone of `degree`
+    exact_curve: tuple[Poly, ...] | None = field(default=None, repr=False, compare=False)  # what the checker accepted

@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any
 
-from ..certify.results import Result, rational
+from ..certify.evidence import DECIMAL_DIGITS
+from ..certify.results import Counterexample, Result, Witness, rational
 from ..formats.printing import decimal_exponent, decimal_text
+from ..formats.smtlib import TruthLabel
 
 SMT_ANSWERS = {"proved": "unsat", "refuted": "sat"}
 _MOST_LINES, _MOST_WIDTH = 24, 1200
@@ -15,21 +16,30 @@ def _exact(value: Fraction | None) -> str | None:
     return None if value is None else str(rational(value))  # Python's own conversion stops at 4,300 digits
 
 
-def _point(point: Mapping[str, Fraction]) -> dict[str, str | None]:
-    return {name: _exact(value) for name, value in point.items()}
+def _point(found: Witness | Counterexample) -> dict[str, str]:
+    """Irrational coordinates as decimals, and the truth values of SMT-LIB as words."""
+    def text(name: str, value: Fraction, is_rational: bool) -> str:
+        if isinstance(name, TruthLabel):
+            return "true" if value > 0 else "false"
+        return f"{_exact(value)}" if is_rational else decimal_text(rational(value), up=False, digits=DECIMAL_DIGITS)
+
+    return {name: text(name, value, not found.exact or found.exact.coordinates[v].is_constant())
+            for v, (name, value) in enumerate((found.point or {}).items())}
 
 
-def json_fields(result: Result) -> dict[str, Any]:
+def _point_fields(found: Witness | Counterexample, **values: Fraction | None) -> dict[str, object]:
+    return {"point": _point(found), **{name: _exact(value) for name, value in values.items()},
+            **({"approximate": True, "root": found.root} if found.approximate else {})}
+
+
+def json_fields(result: Result) -> dict[str, object]:
     """Fields that do not apply are None."""
     witness, failure = result.witness, result.counterexample
-    counterexample: dict[str, Any] | None = None
-    if failure:
-        counterexample = {"root": failure.root} if failure.point is None else \
-            {"point": _point(failure.point), "left": _exact(failure.left), "right": _exact(failure.right)}
     return {"status": result.status, "goal": result.goal, "bound": _exact(result.bound), "gap": _exact(result.gap),
             "tight": result.tight, "degree": result.degree, "dual_bits": result.dual_bits,
-            "witness": witness and {"point": _point(witness.point), "value": _exact(witness.value)},
-            "counterexample": counterexample, "curve": result.curve, "iterations": result.iterations,
+            "witness": witness and _point_fields(witness, value=witness.value),
+            "counterexample": failure and _point_fields(failure, left=failure.left, right=failure.right),
+            "curve": result.curve, "iterations": result.iterations,
             "statement": result.statement, "message": result.message, "vacuous": result.vacuous,
             "conditions": result.conditions, "cases": result.cases}
 
@@ -64,8 +74,13 @@ def _shortened(text: str) -> str:
     return "\n".join(lines[:_MOST_LINES] + more)
 
 
-def _assignments(values: Mapping[str, str | None]) -> str:
+def _assignments(values: Mapping[str, str]) -> str:
     return ", ".join(f"{name} = {value}" for name, value in values.items())
+
+
+def _point_rows(label: str, found: Witness | Counterexample) -> list[tuple[str, str]]:
+    text = _shortened(_assignments(_point(found))) or "any point"
+    return [(label, f"about {text}"), ("exactly", _shortened(found.root))] if found.root else [(label, text)]
 
 
 def search_rows(result: Result) -> list[tuple[str, str]]:
@@ -76,14 +91,17 @@ def search_rows(result: Result) -> list[tuple[str, str]]:
         extreme = "maximum" if result.goal == "maximize" else "minimum"
         verdict = f"the bound is the {extreme}, within the tolerance" if result.tight else \
             f"the best bound at degree {result.degree}; it is not shown to be the {extreme}" \
+            if result.best_at_degree else f"the bound is not shown to be the {extreme}" \
             if result.status == "bounded" else "more than the tolerance"
         rows.append(("gap", f"{decimal_text(rational(result.gap), up=True, digits=2)}: {verdict}"))
     if result.witness:
-        rows.append(("witness", _shortened(_assignments(_point(result.witness.point))) or "any point"))
+        rows += _point_rows("witness", result.witness)
     if failure := result.counterexample:
-        rows.append(("fails at", failure.root or _assignments(_point(failure.point or {})) or "any point"))
-        if failure.point is not None:
+        rows += _point_rows("fails at", failure)
+        if failure.left is not None and failure.right is not None:
             rows += [("left side", f"{_exact(failure.left)}"), ("right side", f"{_exact(failure.right)}")]
+    if result.cases and result.cases > 1:
+        rows.append(("cases", f"{result.cases:,}"))
     if result.curve:
         rows.append(("along", f"{_assignments(result.curve)}, as s grows"))
     return rows + ([("note", result.message)] if result.message else [])

@@ -2,51 +2,80 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import count
+from math import inf
 
 from flint import fmpq
 
 from ..certify.evidence import rational_point
 from ..check.limits import InvalidProof
-from ..check.points import Point, check_point
+from ..check.points import Point, check_point, holds
 from ..check.polynomial import ZERO, Poly
-from ..check.statement import Constraint, Problem
+from ..check.statement import Constraint, Problem, hypotheses_of, sides
 from ..cone.plan import enclosed_variables
-from ..core.formulas import normalized
+from ..core.case import Case
+from ..core.formulas import atoms, normalized
 from ..core.polynomials import from_dense, value_at
 from ..core.rationals import log2, power_of_two
 from ..core.work import Work
 from ..points.curves import find_curve
+from ..points.models import Models
 from ..points.simplify import simplified
 from ..points.witness import Explorer
 from .claims import Claim
 from .goal import Goal
+from .race import within
 from .strategy import Attempt, Finding, Ladder
 from .univariate import cells
 
+# (reluctance, seconds): one search runs on all these accounts at once, so its share falls as they run out.
+_ACCOUNTS = ((1, 0.02), (2, 0.25), (5, inf))
+_ACCOUNTS_WITHOUT_CLAIM = ((0.5, 1.0), (1.5, inf))  # bare constraints have a solution as often as not
+_CLOSE_LOOK_RELUCTANCE, _CLOSE_LOOK_DELAY = 4, 0.03
+_ROOTS_ARE_QUICK_BELOW = 150  # degree
+
 
 def by_counterexample(goal: Goal) -> list[Ladder[Finding]]:
-    return [Ladder(1, _refutations(goal.problem, goal.claim), 0)] if goal.problem else []
+    problem, case = goal.problem, goal.case
+    if problem is None:
+        return []
+    is_bare = problem.claim is not None and all(side.is_constant() for side in sides(problem.claim))
+    search, ladders = _by_local_search(problem, case), list[Ladder[Finding]]()
+    is_polynomial = not (case.choices or case.integers or problem.definitions)
+    if is_polynomial and (len(case.variables()) <= 1 + sum(relation == "=" for _, relation in case.facts)):
+        ladders.append(Ladder(1, _in_one_variable(problem, goal), 0))
+        if len(case.variables()) <= 1 and sum(g.degree() for g, _ in case.comparisons()) < _ROOTS_ARE_QUICK_BELOW:
+            return ladders
+    ladders += [Ladder(reluctance, [Attempt("a counterexample", 0, within(seconds, search))], 0.02 * bool(number))
+                for number, (reluctance, seconds) in
+                enumerate(_ACCOUNTS_WITHOUT_CLAIM if is_bare else _ACCOUNTS)]
+    if is_polynomial and case.claim:
+        ladders.append(Ladder(_CLOSE_LOOK_RELUCTANCE, [Attempt("a counterexample", 0, _by_descent(problem, goal))],
+                              _CLOSE_LOOK_DELAY))
+    return ladders
 
 
-def _refutations(problem: Problem, claim: Claim) -> Iterator[Attempt[Point]]:
-    domain = claim.domain
-    if len(domain.variables(claim.f)) <= 1:
-        degree = claim.f.degree() + sum(g.degree() for g in domain.reduced)
+def _by_local_search(problem: Problem, case: Case) -> Work[Point | None]:
+    yield 1e-3 + 2e-5 * sum(len(g.terms) for g, _ in case.comparisons())
+    return (yield from Models(problem, [*case.comparisons(), *case.choices]).search())
+
+
+def _in_one_variable(problem: Problem, goal: Goal) -> Iterator[Attempt[Point]]:
+    claim = goal.claim
+    if len(claim.domain.variables(claim.f)) <= 1:
+        degree = claim.f.degree() + sum(g.degree() for g in claim.domain.reduced)
         yield Attempt("signs between the roots", 1e-8 * degree**3, _by_roots(problem, claim), True)
-        if degree < 150:
-            return
-    yield Attempt("a counterexample", 0, _by_descent(problem, claim))
 
 
 def _counterexample(problem: Problem, values: list[fmpq]) -> Point | None:
-    def check(trial: list[fmpq]) -> None:
-        check_point(problem, rational_point(trial))
+    hypotheses = hypotheses_of(problem)
 
-    try:
-        return rational_point(simplified(problem, values, check))
-    except InvalidProof:
-        return None
+    def passes(trial: list[fmpq]) -> bool:
+        return holds(hypotheses, partial(value_at, point=trial))
+
+    terms = sum(len(g.terms) * (1 + g.degree() // 8) for g, _ in atoms(hypotheses))
+    return rational_point(simplified(values, passes, terms)) if passes(values) else None
 
 
 def _by_roots(problem: Problem, claim: Claim) -> Work[Point | None]:
@@ -76,9 +105,10 @@ def _by_roots(problem: Problem, claim: Claim) -> Work[Point | None]:
     return None
 
 
-def _by_descent(problem: Problem, claim: Claim) -> Work[Point | None]:
+def _by_descent(problem: Problem, goal: Goal) -> Work[Point | None]:
     """Minimize f from many starts. Near zero, look closely: the claim may fail by very little, or at one point."""
     yield 0
+    claim = goal.claim
     explorer = Explorer(claim.domain, claim.f)
     close_looks, is_enclosed = 0, enclosed_variables(claim.domain) >= set(explorer.variables)
     for batch in count():

@@ -1,13 +1,9 @@
 """Show an objective unbounded, by a curve to infinity."""
 
-from contextlib import suppress
-from functools import partial
 
-from ..check.limits import InvalidProof
-from ..check.points import check_unbounded
 from ..core.work import Work
 from ..points.curves import find_curve
-from ..points.simplify import simplified_curve
+from ..points.simplify import is_escape, simplified_curve
 from .enclosure import Enclosure
 from .strategy import Attempt, Curve, Finding, Ladder
 
@@ -32,7 +28,4 @@ def _curve(enclosure: Enclosure, tries: int) -> Work[Curve | None]:
         return None
     enclosure.explore(4)
     curve = yield from find_curve(enclosure.explorer, tries, lambda: enclosure.lower() is None)
-    with suppress(InvalidProof):
-        if curve:
-            return Curve(simplified_curve(enclosure.problem, curve, partial(check_unbounded, enclosure.problem)))
-    return None
+    return Curve(simplified_curve(enclosure.problem, curve)) if curve and is_escape(enclosure.problem, curve) else None
