@@ -5,7 +5,7 @@ Then the checker decides every tie by one division, such as sqrt(2)*sqrt(3) = sq
 
 from collections.abc import Sequence
 
-from flint import arb, ctx, fmpq, fmpq_poly, fmpz, fmpz_mat
+from flint import arb, arb_poly, ctx, fmpq, fmpq_poly, fmpz, fmpz_mat
 
 from ..check.polynomial import Poly
 from ..core.cholesky import exact
@@ -28,7 +28,7 @@ def _relation(numbers: Sequence[arb], bits: int) -> list[fmpz] | None:
 def _minimal_polynomial(theta: arb, degree: int, bits: int) -> fmpq_poly | None:
     relation = _relation([theta**k for k in range(degree + 1)], bits)
     factors = [factor for factor, _ in fmpq_poly(relation).factor()[1]] if relation else []
-    return min(factors, key=lambda p: abs(sum(c * theta**k for k, c in enumerate(p.coeffs()))).mid(), default=None)
+    return min(factors, key=lambda p: abs(arb_poly(p.coeffs())(theta)).mid(), default=None)
 
 
 def in_one_field(values: Values, degree: int, bits: int) -> Values | None:

@@ -8,6 +8,7 @@ from flint import fmpq
 
 from ..check.points import Point
 from ..check.statement import Hypothesis, Problem
+from ..core.polynomials import value_at
 from ..core.rationals import from_float, simplest_near
 from ..core.work import Work
 from .integers import searched
@@ -105,13 +106,18 @@ class Models:
 
 
 def simplest(terrain: Terrain, point: Point) -> Point:
-    """With shorter numbers, where the variables are rational and the checker allows it."""
+    """With rational values of the variables, and short ones, as far as the checker allows."""
     coordinates, found = point.coordinates[: len(terrain.problem.variables)], [point]
 
     def passes(numbers: list[fmpq]) -> bool:
         found.extend(filter(None, [trial := accepted(terrain, rational_values(numbers), fields=0)]))
         return trial is not None
 
-    if all(p.is_constant() for p in coordinates):
-        simplified([p[()] for p in coordinates], passes, terrain.table.length * (10 if point.equations else 1))
+    numbers = [value_at(p, point.centre) for p in coordinates]
+    if not all(p.is_constant() for p in coordinates):
+        tries = ([c if p.is_constant() else simplest_near(c, radius) for c, p in zip(numbers, coordinates, strict=True)]
+                 for radius in (fmpq(1, 2**20), fmpq(1, 2**60), point.radius))
+        if not (numbers := next(filter(passes, tries), [])):
+            return point
+    simplified(numbers, passes, terrain.table.length * (10 if found[-1].equations else 1))
     return found[-1]
