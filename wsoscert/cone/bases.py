@@ -18,7 +18,9 @@ from .cone import Cone, Vector
 from .table import element, in_family
 
 Point = tuple[fmpq, ...]
-_MOST_DENSE = 4_000
+_MOST_DENSE = 4_000  # dimensions; a change of basis is a dense exact matrix
+_PULL, _MOST_PULLS = 0.9, 40  # gently, so that the points stay spread out
+_SAMPLES_TO_A_POINT = 4  # to choose from
 
 
 class Basis:
@@ -76,9 +78,11 @@ def _values(cone: Cone, point: Point) -> Vector:
 def float_values(terms: Sequence[Monomial], points: np.ndarray, family: str) -> np.ndarray:
     """One row per point, one column per term. Chebyshev products need points in [-1, 1]^n."""
     values = np.ones((len(terms), len(points)))
+    factors = {(v, e): np.cos(e * np.arccos(points[:, v])) if family == "chebyshev" else points[:, v] ** e
+               for v, e in {pair for term in terms for pair in term}}
     for row, term in zip(values, terms, strict=True):
-        for v, e in term:
-            row *= np.cos(e * np.arccos(points[:, v])) if family == "chebyshev" else points[:, v] ** e
+        for pair in term:
+            row *= factors[pair]
     return values.T
 
 
@@ -110,16 +114,16 @@ def domain_samples(cone: Cone, count: int, bits: int) -> np.ndarray:
     inside = points[~outside(points)]
     if len(inside):
         centre = inside[np.argmin(np.abs(inside - inside.mean(axis=0)).sum(axis=1))]
-        for _ in range(40):
+        for _ in range(_MOST_PULLS):
             far = outside(dyadic(points))
-            points[far] = centre + 0.9 * (points[far] - centre)
+            points[far] = centre + _PULL * (points[far] - centre)
     return dyadic(points)
 
 
 def unisolvent_points(cone: Cone) -> tuple[Point, ...]:
     """Approximate Fekete points: of many samples, greedily those whose values span the largest volume."""
     bits = 2 * max(cone.quotient.degree, 1).bit_length() + 3
-    points = domain_samples(cone, 4 * cone.U + 9, bits)
+    points = domain_samples(cone, _SAMPLES_TO_A_POINT * cone.U + 9, bits)
     values = np.linalg.qr(spanning_values(cone, points))[0]
     norms, found, chosen = (values**2).sum(axis=1), np.zeros((cone.U, cone.U)), []
     for k in range(cone.U):

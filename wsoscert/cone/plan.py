@@ -24,7 +24,12 @@ from .sparsity import DegreeCaps, SignSymmetry, cliques
 
 _SPLITTING_PAYS_FROM = 80  # dimensions; below it the cone is the paper's, whole
 _CAPS_PAY_FROM = 300  # dimensions
-_MOST_PRODUCTS = 400
+_CAPPED_SHARE = 0.6  # of the monomials; a cone that keeps more saves too little to be tried apart
+_MOST_CAPPED_TERMS, _MOST_CAPPED_VARIABLES = 60_000, 12  # the caps are found by listing the monomials
+_MOST_PAIRS, _MOST_LONGER_PRODUCTS = 4_000, 50  # of constraints; each is a block
+_COUNTING_PAYS_FROM, _SAMPLES = 300, 100  # dimensions, and monomials to judge them by
+_LARGEST_DENSE = 200_000  # dimensions
+_BYTES_TO_AN_ENTRY = 600  # of a Gram matrix, with its table and its exact copies
 _CHEBYSHEV_PAYS_FROM = 12  # degree
 
 
@@ -82,7 +87,7 @@ def weights(domain: Domain, degree: int, products: bool) -> list[tuple[int, ...]
     factors = sorted(ends + (others if products else linear)) if products or loose else []
     degrees = {i: domain.reduced[i].degree() for i in domain.inequalities}
     for count in range(2, (degree if products else 2) + 1):
-        if comb(len(factors), count) > (_MOST_PRODUCTS * 10 if count == 2 else _MOST_PRODUCTS // 8):
+        if comb(len(factors), count) > (_MOST_PAIRS if count == 2 else _MOST_LONGER_PRODUCTS):
             break
         chosen += combinations(factors, count)
     distinct = dict.fromkeys(tuple(sorted(weight)) for weight in chosen)
@@ -148,15 +153,15 @@ class Plan:
         total = sum(Slot((), clique, self.degree * self.homogeneous, self.degree).count() for clique in self.cliques)
         equalities = self.domain.equalities if Quotient.divides_freely(self.domain.equalities) else []
         thinned = equalities or any(self.symmetry.kind(((v, 1),)) for v in self.variables)
-        if total > 300 and len(self.cliques) == 1 and thinned:
+        if total > _COUNTING_PAYS_FROM and len(self.cliques) == 1 and thinned:
             rng, quotient = random.Random(0), Quotient(equalities, self.variables, self.degree)
             n = len(self.variables) - self.homogeneous
             kept = 1
-            for _ in range(100):  # stars and bars
+            for _ in range(_SAMPLES):  # stars and bars
                 factors = [bar - i for i, bar in enumerate(sorted(rng.sample(range(n + self.degree), self.degree)))]
                 monomial = tuple((self.variables[i], e) for i, e in Counter(factors).items() if i < len(self.variables))
                 kept += quotient.is_standard(monomial) and not self.symmetry.kind(monomial)
-            total = total * kept // 101
+            total = total * kept // (_SAMPLES + 1)
         if not self.domain.inequalities and not self.domain.equalities:
             total = min(total, prod(1 + top for top in self._top_exponents().values()))
         return total
@@ -164,13 +169,14 @@ class Plan:
     def _cap_degrees(self) -> None:
         """Where some variables occur only to a low degree, a much smaller cone often does."""
         whole = sum(comb(len(clique) + self.degree, self.degree) for clique in self.cliques)
-        if not (self.dimension > _CAPS_PAY_FROM and whole < 60_000 and 1 < len(self.variables) <= 12) \
-                or not self.domain.inequalities or self.domain.equalities or self.homogeneous:
+        is_listable = whole < _MOST_CAPPED_TERMS and 1 < len(self.variables) <= _MOST_CAPPED_VARIABLES
+        if not (self.dimension > _CAPS_PAY_FROM and is_listable and self.domain.inequalities) \
+                or self.domain.equalities or self.homogeneous:
             return
         needed = max(p.degree() for p in self._given)
         caps = DegreeCaps(self._given, self.variables, max(self.degree - needed - needed % 2, 0))
         share = sum(len(caps.monomials(clique, self.degree)) for clique in self.cliques) / whole
-        if share < 0.6:
+        if share < _CAPPED_SHARE:
             self.caps, self.dimension = caps, int(self.dimension * share) + 1
 
     def _top_exponents(self) -> dict[int, int]:
@@ -180,7 +186,7 @@ class Plan:
         return top
 
     def dense_is_conceivable(self) -> bool:
-        return comb(len(self.variables) + self.degree, self.degree) < 200_000
+        return comb(len(self.variables) + self.degree, self.degree) < _LARGEST_DENSE
 
     def newton_size(self) -> int:
         """The side of the largest dense matrix in the Newton system."""
@@ -198,11 +204,11 @@ class Plan:
             blocks += 1e-3 + rows**2 * share * (1e-5 + 4e-8 * kernel)
         return 0.02 + 2e-10 * side**2 * total + 1e-7 * side**2 + blocks
 
-    def build(self) -> Cone:
+    def build(self, *, for_newton: bool = True) -> Cone:
         side = self.newton_size()
         entries = sum(min(slot.count(), self.dimension) ** 2 for slot in self.slots)
         what = f"the cone of degree {self.degree}" + (f", with {self.dimension:,} dimensions," if side < 10**15 else "")
-        require_memory(10 * side * self.dimension + 600 * entries, what)
+        require_memory(10 * side * self.dimension * for_newton + _BYTES_TO_AN_ENTRY * entries, what)
         if self.dimension > CONE_SIZE.most:
             raise TooLarge(f"{what} is {CONE_SIZE.message()}; try a lower --degree")
         quotient = Quotient(self.domain.equalities, self.variables, self.degree)

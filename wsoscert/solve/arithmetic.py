@@ -5,7 +5,7 @@ Both keep numbers in numpy arrays, so indexing and entrywise operations are writ
 
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from typing import Any, Protocol
+from typing import Protocol, TypeAlias
 
 import numpy as np
 from flint import arb, arb_mat, ctx, fmpq, fmpz_mat
@@ -17,16 +17,24 @@ from .kernels import kernel
 from .lapack import Solver, cholesky_solver
 
 Array = np.ndarray
+Scalar: TypeAlias = float | arb
 
 
 class Stalled(Exception):
     """The arithmetic has too few bits to go on."""
 
 
+def finite(values: Array) -> Array:
+    """The floats, unless something overflowed. The processor's flags cannot tell: Apple's BLAS raises false ones."""
+    if not np.isfinite(values).all():
+        raise Stalled
+    return values
+
+
 class Arithmetic(Protocol):
     bits: int
 
-    def active(self) -> AbstractContextManager[Any]:
+    def active(self) -> AbstractContextManager[None]:
         """All other calls, and all operations on the arrays, belong inside this. Breakdowns raise Stalled."""
 
     def array(self, values: Iterable[fmpq]) -> Array: ...
@@ -34,9 +42,9 @@ class Arithmetic(Protocol):
     def adopt(self, values: Array) -> Array:
         """Floats, or an array of an arithmetic with fewer bits."""
 
-    def scalar(self, value: fmpq) -> Any: ...
+    def scalar(self, value: fmpq) -> Scalar: ...
 
-    def exact(self, value: Any) -> fmpq: ...
+    def exact(self, value: Scalar) -> fmpq: ...
 
     def floats(self, values: Array) -> Array: ...
 
@@ -64,7 +72,7 @@ class Float64:
     @contextmanager
     def active(self) -> Iterator[None]:
         try:
-            with np.errstate(all="raise", under="ignore"):
+            with np.errstate(all="ignore"):
                 yield
         except (np.linalg.LinAlgError, ArithmeticError) as error:
             raise Stalled from error
@@ -87,7 +95,7 @@ class Float64:
         return values
 
     def integers(self, matrix: Array, bits: int) -> fmpz_mat:
-        whole = np.rint(np.ldexp(matrix, bits))
+        whole = finite(np.rint(np.ldexp(matrix, bits)))
         entries = whole.astype(np.int64).ravel().tolist() if np.abs(whole).max() < 2**62 else map(int, whole.flat)
         return fmpz_mat(*matrix.shape, list(entries))
 
@@ -98,8 +106,8 @@ class Float64:
         return a @ b
 
     def cholesky(self, stack: Array) -> tuple[Array, Array]:
-        L = np.linalg.cholesky(stack)
-        return L, np.linalg.inv(L.swapaxes(-1, -2)).swapaxes(-1, -2)  # an upper triangle needs no pivoting
+        L = finite(np.linalg.cholesky(stack))
+        return L, finite(np.linalg.inv(L.swapaxes(-1, -2))).swapaxes(-1, -2)  # an upper triangle needs no pivoting
 
     def solver(self, H: Array) -> Solver:
         return cholesky_solver(H)
@@ -143,6 +151,7 @@ class Multiprecision:
         return values.astype(float)
 
     def integers(self, matrix: Array, bits: int) -> fmpz_mat:
+        self.exact(matrix.sum())  # which stalls unless all entries are finite
         return cholesky.rounded(_matrix(matrix + arb(2) ** (-bits - 1)), bits)
 
     def scatter(self, places: Array, values: Array, size: int) -> Array:

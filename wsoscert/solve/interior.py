@@ -14,10 +14,13 @@ from ..core.work import Work
 from .arithmetic import Float64, Stalled
 from .faces import face_shapes
 from .finish import Patience, centre, sharpen, step
-from .path import Path
+from .path import FEWEST_BITS, Path
 from .rounding import round_grams
 
 _FIRST_LOOK, _FLOATS_END, _DEEPEST = 34, 48, 300  # values of log2(1/μ)
+_FACES_SHOW = 20  # nearer the start of the path, the small eigenvalues do not stand apart yet
+_ARRIVAL_IN_DOUBT = 28  # from here on, rounding errors in floats can pass for an arrival
+_FAR_OUTSIDE, _FAR_FROM_EMPTY = 1000, 2**44  # times the gap, for a λ that will not come back to 0
 
 
 def find_interior(cone: Cone, s: Poly, *, faces: bool = True) -> Work[Path | None]:
@@ -47,7 +50,7 @@ def _in_subspace(cone: Cone, target: dict[Monomial, fmpq]) -> Path:
 
 
 def follow_inward(path: Path, s: Poly, *, faces: bool = True) -> Work[Path | None]:
-    look, patience = _FIRST_LOOK, Patience(30)
+    look, patience = _FIRST_LOOK, Patience()
     tried: list[list[Shape]] = []
     try:
         while not (path.point.feasible and path.point.level >= 0):
@@ -67,10 +70,10 @@ def follow_inward(path: Path, s: Poly, *, faces: bool = True) -> Work[Path | Non
             if path.cone.family == "chebyshev" and depth > 2 * _FIRST_LOOK:  # faces are sought among monomials
                 plain = Cone(path.cone.domain, path.cone.quotient, [part.shape for part in path.cone.parts])
                 return (yield from find_interior(plain, s, faces=faces))
-            shapes = face_shapes(path) if faces and depth > 20 and path.cone.family == "monomial" else None
+            shapes = face_shapes(path) if faces and depth > _FACES_SHOW and path.cone.family == "monomial" else None
             if shapes and shapes not in tried:
                 tried.append(shapes)
-                yield path.step_seconds(128) / 4
+                yield path.step_seconds(FEWEST_BITS) / 4
                 found = yield from find_interior(Cone(path.cone.domain, path.cone.quotient, shapes), s)
                 if found:
                     found.iterations += path.iterations
@@ -92,7 +95,7 @@ def _advances(path: Path, s: Poly) -> bool:
     before = path.point
     try:
         path.advance(ZERO)
-        if path.point.feasible and path.point.level == 0 and -log2(path.point.scaling.mu) > _FIRST_LOOK - 6:
+        if path.point.feasible and path.point.level == 0 and -log2(path.point.scaling.mu) > _ARRIVAL_IN_DOUBT:
             round_grams(path.operator, path.point.S, path.unit, path.cone.coefficients(s))
     except Stalled:
         path.resume(before)
@@ -104,7 +107,7 @@ def _is_outside(path: Path, s: Poly) -> bool:
     if path.point.dual_feasible:
         return bool(path.upper() < -path.gap() / 8)
     # A domain that is only just empty looks feasible until μ is as small as its margin.
-    return bool(path.lower() < -(2**44 if s.is_constant() else 1000) * path.gap())
+    return bool(path.lower() < -(_FAR_FROM_EMPTY if s.is_constant() else _FAR_OUTSIDE) * path.gap())
 
 
 def _spend_margin(path: Path) -> None:

@@ -4,20 +4,22 @@ Each way takes a stack of matrices W and fills at least the upper triangles of `
 """
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from ..cone.table import Table
-from ..core.machine import threads
+from ..core.threads import in_parallel
 
 Kernel = Callable[[np.ndarray, np.ndarray], None]
 _CHUNK = 2**17  # floats; the work on one chunk of rows stays in cache
+_CHUNKS_TO_A_PIECE = 32  # of work for a thread; less would not pay for handing it over
+_LARGEST_TENSOR = 20_000  # floats; beyond, the zeros in it cost more than the bookkeeping of pairs
 
 
 @lru_cache(maxsize=256)
 def kernel(table: Table) -> Kernel:
-    if len(table.terms) * table.size**2 <= 20_000:
+    if len(table.terms) * table.size**2 <= _LARGEST_TENSOR:
         return _by_tensor(table)
     if has_nodes(table):
         return lambda W, out: np.copyto(out, by_nodes(table, W))
@@ -94,15 +96,8 @@ def _by_pairs(table: Table) -> Kernel:
                 rows[:, first : len(positions)] += layer
 
     def fill(W: np.ndarray, out: np.ndarray) -> None:
-        workers = min(threads(), len(chunks) // 32)
+        pieces = max(1, len(chunks) // _CHUNKS_TO_A_PIECE)
         for matrix, target in zip(W, out, strict=True):
-            if workers < 2:
-                fill_rows(matrix, target, chunks)
-                continue
-            from concurrent.futures import ThreadPoolExecutor
-
-            with ThreadPoolExecutor(workers) as pool:
-                list(pool.map(fill_rows, [matrix] * workers, [target] * workers,
-                              [chunks[i::workers] for i in range(workers)]))
+            in_parallel(partial(fill_rows, matrix, target), [chunks[i::pieces] for i in range(pieces)])
 
     return fill

@@ -12,10 +12,14 @@ import numpy as np
 from flint import fmpq
 
 from ..core.rationals import from_float, to_float
-from .arithmetic import Array, Stalled
+from .arithmetic import Array, Float64, Stalled, finite
 from .operator import Operator, Stacks, inner, transposed
 
 _MOST_REFINEMENTS = 6
+ACCURACY = 1e-3  # of a direction, in the local norm; more does not lengthen the steps
+_USABLE_ERROR = 0.2  # a direction that is further off may leave the cone
+_ONE_SOLVE_ABOVE = 1e-4  # μ; the system's condition, 1/μ^2, then leaves half of the digits of a float
+_ENDLESS = 1e9  # a step length
 
 
 class Scaling(NamedTuple):
@@ -33,7 +37,7 @@ class Scaling(NamedTuple):
         for moments, gram in zip(X, S, strict=True):
             L, R = arithmetic.cholesky(moments)
             squares, Q = np.linalg.eigh(
-                arithmetic.floats(operator.congruence(transposed(L), gram) * arithmetic.scalar(1 / mu)))
+                finite(arithmetic.floats(operator.congruence(transposed(L), gram) * arithmetic.scalar(1 / mu))))
             if not squares.min() > 0:
                 raise Stalled
             d.append(np.sqrt(squares))
@@ -86,7 +90,7 @@ class Newton:
         mu = self.arithmetic.scalar(self.scaling.mu)
         return [self.operator.congruence(transposed(F), M) * mu for F, M in zip(self.scaling.F, scaled, strict=True)]
 
-    def direction(self, Z: Stacks, primal: Array, dual: Stacks, accuracy: float = 1e-3) -> Direction:
+    def direction(self, Z: Stacks, primal: Array, dual: Stacks, accuracy: float = ACCURACY) -> Direction:
         """Solve  Λ*(dS) + e dλ = primal,  F dX F' = F Λ(dx) F' + dual,  <e, dx> = 0,  scaled dX + scaled dS = Z.
 
         Each round corrects what the last one left of the first equation, until the corrections are below `accuracy`
@@ -110,17 +114,17 @@ class Newton:
             size, before = norm(change), size
             if size <= accuracy or size > before / 2 or self._is_exact_enough():
                 break
-        if not size <= max(accuracy, 0.2) and not self._is_exact_enough():
+        if not size <= max(accuracy, _USABLE_ERROR) and not self._is_exact_enough():
             raise Stalled
         return Direction(dx, level, dS, scaled_X, [z - x for z, x in zip(Z, scaled_X, strict=True)])
 
     def _is_exact_enough(self) -> bool:
         """Whether μ is so far above the unit roundoff that one solve leaves nothing to refine."""
-        return self.arithmetic.bits > 53 or to_float(self.scaling.mu) > 1e-4
+        return self.arithmetic.bits > Float64.bits or to_float(self.scaling.mu) > _ONE_SOLVE_ABOVE
 
 
 def longest_step(d: Stacks, scaled: Stacks) -> float:
     """The largest α with D + α * scaled >= 0."""
-    lowest = min(np.linalg.eigvalsh(M / np.sqrt(v[:, :, None] * v[:, None, :]))[:, 0].min()
+    lowest = min(np.linalg.eigvalsh(finite(M / np.sqrt(v[:, :, None] * v[:, None, :])))[:, 0].min()
                  for v, M in zip(d, scaled, strict=True))
-    return float(-1 / lowest) if lowest < -1e-9 else 1e9
+    return float(-1 / lowest) if lowest < -1 / _ENDLESS else _ENDLESS

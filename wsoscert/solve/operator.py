@@ -1,7 +1,8 @@
 """A cone's maps in an approximate arithmetic. Blocks with the same table are stacked and handled together."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq
@@ -9,13 +10,14 @@ from flint import fmpq
 from ..cone.cone import Cone
 from ..cone.table import Table
 from ..core.machine import require_memory
-from .arithmetic import Arithmetic, Array, Float64
+from .arithmetic import Arithmetic, Array, Float64, Scalar
 from .kernels import by_nodes, has_nodes
-from .lapack import Solver, release_blas
+from .lapack import Solver
 
 Stacks = list[Array]
 _SPARSE_FROM = 600  # dimensions
-_THREADS_PAY_FROM = 400
+_WIDEST_RANK_ONE = 100  # entries of e; with more, the term e e' would fill a sparse system
+_FLOATS_AT_ONCE = 2**22  # in the Hessians of small blocks that are formed together
 _SHIFTS = (0, 2**3, 2**8, 2**13, 2**20)  # in units of the last place
 
 
@@ -69,11 +71,12 @@ class Operator:
         self._P = _Sparse(places, sources, arithmetic.adopt(shares), (entries, terms))
         self._zero = arithmetic.scalar(fmpq(0))
         self.is_sparse = is_sparse(cone)
-        self._local = [] if self.is_sparse else [self._local_maps(group) for group in self.groups]
         self._shift = 0
         self._system: Array | None = None  # kept, as fresh pages cost more than clearing used ones
-        if cone.U >= _THREADS_PAY_FROM and not self.is_sparse:
-            release_blas()
+
+    @cached_property
+    def _local(self) -> list[list[tuple[Array, Array | None]]]:
+        return [self._local_maps(group) for group in self.groups]
 
     def _apply(self, M: _Sparse, x: Array) -> Array:
         return self.arithmetic.scatter(M.rows, M.values * x[M.columns], M.shape[0])
@@ -101,6 +104,11 @@ class Operator:
         flat = np.concatenate([self._on_terms(group, s).ravel() for group, s in zip(self.groups, S, strict=True)])
         return self._apply_transposed(self._G, self._apply_transposed(self._P, flat))
 
+    def adjoint_of_squares(self, S: Stacks) -> Array:
+        """Λ* with each of its coefficients squared, for blocks without a face."""
+        P, G = (M._replace(values=M.values**2) for M in (self._P, self._G))
+        return self._apply_transposed(G, self._apply_transposed(P, np.concatenate([s.ravel() for s in S])))
+
     def identity(self) -> Stacks:
         return [self.arithmetic.adopt(np.tile(np.eye(self.cone.parts[group.members[0]].shape.size()),
                                               (len(group.members), 1, 1))) for group in self.groups]
@@ -118,7 +126,7 @@ class Operator:
         answer. The solver is good until the next call.
         """
         support = np.flatnonzero(self.arithmetic.floats(e))
-        if self.is_sparse and len(support) > 100:
+        if self.is_sparse and len(support) > _WIDEST_RANK_ONE:
             support = support[:0]
         while True:  # once a shift was needed, later systems are no better
             shift = self.arithmetic.scalar(fmpq(_SHIFTS[self._shift], 2**self.arithmetic.bits))
@@ -159,7 +167,7 @@ class Operator:
             maps.append((touched, G))
         return maps
 
-    def _factor_dense(self, W: Stacks, e: Array, support: Array, shift: Any) -> Solver:
+    def _factor_dense(self, W: Stacks, e: Array, support: Array, shift: Scalar) -> Solver:
         U, matmul = self.cone.U, self.arithmetic.matmul
         require_memory(U * U * (8 if self.arithmetic.bits == Float64.bits else 500 + self.arithmetic.bits),
                        f"the Newton system of {U:,} dimensions in {self.arithmetic.bits} bits")
@@ -178,7 +186,7 @@ class Operator:
                 for (columns, G), matrix in zip(maps, stack, strict=True):
                     _add_block(H, columns, by_nodes(group.table, matrix, G))
                 continue
-            step = max(1, 2**22 // len(group.table.terms) ** 2)
+            step = max(1, _FLOATS_AT_ONCE // len(group.table.terms) ** 2)
             for first in range(0, len(maps), step):
                 hessians = self._hessians(group, stack[first : first + step])
                 for (columns, G), local in zip(maps[first : first + step], hessians, strict=True):
@@ -187,7 +195,7 @@ class Operator:
         H.flat[:: U + 1] *= 1 + shift
         return self.arithmetic.solver(H)
 
-    def _factor_sparse(self, W: Stacks, e: Array, support: Array, shift: Any) -> Solver:
+    def _factor_sparse(self, W: Stacks, e: Array, support: Array, shift: Scalar) -> Solver:
         from .sparse import factor_sparse
 
         blocks = [self._hessians(group, stack) for group, stack in zip(self.groups, W, strict=True)]
@@ -208,5 +216,5 @@ def is_sparse(cone: Cone) -> bool:
     return sum(len({term for row in part.rows for term in row}) ** 2 for part in cone.parts) < cone.U**2 // 5
 
 
-def inner(a: Sequence[Array], b: Sequence[Array]) -> Any:
+def inner(a: Sequence[Array], b: Sequence[Array]) -> Scalar:
     return sum((p * q).sum() for p, q in zip(a, b, strict=True))

@@ -23,6 +23,13 @@ from .rounding import Solution, proved_upper, round_grams
 Target = Callable[[fmpq], dict[Monomial, fmpq]]  # c -> the coefficients of s - c e
 _QUICK_STEP = 0.3  # seconds
 _FARTHEST_LOOK = 2**400  # a witness of many more bits than the path has would keep the first bound waiting
+_SHARP_MOMENTS = 2000  # once the gap is this much under the coefficients, the moments point at a minimizer
+_LAST_LOOK = 100  # tolerances; with a wide one, look before the path is at its end
+_STEPS_IN_DOUBT = 5  # slow steps to spend on a cone that may hold no such polynomial at all
+_STEPS_TO_DUAL = 6
+_RUNAWAY = 10**15  # a level that says that there is no bound, or no point
+_FLOATS_REACH = 10**11  # the coefficients over the tolerance
+_KEPT_POINTS = 8  # to go back to
 
 
 class Optimum(NamedTuple):
@@ -43,7 +50,7 @@ class Guide(Protocol):
 
 def maximize(path: Path, target: Target, guide: Guide, basis: str, *, has_interior: bool) -> Work[Optimum | None]:
     """Returns None, or a bound short of the tolerance, if the path cannot be followed to its end."""
-    history, patience, doubt = [path.point], Patience(30), Patience(5)
+    history, patience, doubt = [path.point], Patience(), Patience(_STEPS_IN_DOUBT)
     upper, looked, settled, arrived_in_floats = None, False, False, False
     aim = _aim_under(guide.ceiling(None), guide)
 
@@ -55,9 +62,10 @@ def maximize(path: Path, target: Target, guide: Guide, basis: str, *, has_interi
             gap, tolerance = path.gap(), guide.tolerance(path.lower())
             if path.arithmetic.bits > Float64.bits and not (has_interior or path.point.feasible or doubt.lasts(ONE)):
                 return None
-            if not patience.lasts(gap) or abs(path.point.level) > 10**15:
+            if not patience.lasts(gap) or abs(path.point.level) > _RUNAWAY:
                 return snapshot()
-            if not looked and gap < min(max(path.unit / 2000, 100 * tolerance), tolerance * _FARTHEST_LOOK):
+            is_near = gap < min(max(path.unit / _SHARP_MOMENTS, _LAST_LOOK * tolerance), tolerance * _FARTHEST_LOOK)
+            if is_near and not looked:
                 looked, aim = True, _aim_under(guide.ceiling(path), guide)
                 if path.iterations == 0 and path.point.feasible:  # a stored vector may already suffice
                     upper = _proved_upper(path)
@@ -67,7 +75,7 @@ def maximize(path: Path, target: Target, guide: Guide, basis: str, *, has_interi
             if not settled and 2 * gap <= tolerance:
                 settled, (aim, upper) = True, (yield from _final_aim(path, guide))
                 path.resume(next((p for p in reversed(history) if p.feasible and path.lower(p) <= aim), path.point))
-                patience = Patience(30)
+                patience = Patience()
             elif settled and upper is None and 2 * gap <= tolerance and guide.ceiling(None) is None:
                 upper = _proved_upper(path)  # rounding errors spoilt the first try
             guide.passing(path, snapshot, False)
@@ -82,8 +90,8 @@ def maximize(path: Path, target: Target, guide: Guide, basis: str, *, has_interi
                         return None
                     guide.passing(path, snapshot, True)
                     yield from sharpen(path)
-            history = [*history[-8:], path.point]
-        if path.arithmetic.bits == Float64.bits and guide.tolerance(aim) < path.unit / 10**11:
+            history = [*history[-_KEPT_POINTS:], path.point]
+        if path.arithmetic.bits == Float64.bits and guide.tolerance(aim) < path.unit / _FLOATS_REACH:
             guide.passing(path, snapshot, True)  # the arrival may be a rounding error, and slow steps would follow
         arrived_in_floats = path.arithmetic.bits == Float64.bits
         yield from centre(path, aim)
@@ -91,7 +99,7 @@ def maximize(path: Path, target: Target, guide: Guide, basis: str, *, has_interi
     except Stalled:
         if arrived_in_floats and path.arithmetic.bits > Float64.bits:  # floats misled: go back a little, in more bits
             with suppress(Stalled):
-                path.resume(history[-4:][0]._replace(feasible=False))
+                path.resume(history[-_KEPT_POINTS // 2 :][0]._replace(feasible=False))
                 return (yield from maximize(path, target, guide, basis, has_interior=has_interior)) or snapshot()
         return snapshot()
 
@@ -110,7 +118,7 @@ def _final_aim(path: Path, guide: Guide) -> Work[tuple[fmpq, fmpq | None]]:
     reached, ceiling, upper = path.lower(), guide.ceiling(path), None
     if ceiling is None or ceiling - reached > guide.tolerance(reached) * fmpq(2, 3):
         upper = _proved_upper(path)
-        for _ in range(6):  # steps that only centre are full steps soon, and then x is feasible
+        for _ in range(_STEPS_TO_DUAL):  # steps that only centre are full steps soon, and then x is feasible
             if upper is None and not path.point.dual_feasible:
                 yield from step(path, path.lower())
                 upper = _proved_upper(path)

@@ -9,12 +9,20 @@ from ..check.polynomial import ONE, ZERO
 from ..cone.cone import Cone, Vector
 from ..core.rationals import from_float, log2, power_of_two, to_float
 from .arithmetic import Arithmetic, Array, Float64, Multiprecision, Stalled
-from .newton import Direction, Newton, Scaling, diagonal, longest_step, norm
+from .newton import ACCURACY, Direction, Newton, Scaling, diagonal, longest_step, norm
 from .operator import Operator, Stacks, inner, transposed
 
 CENTRED = 0.3  # distance from the path at which x is a dual certificate with room for rounding
+FEWEST_BITS = 128  # of an arithmetic beyond floats
 _MOST_CORRECTIONS = 3
 _MOST_BITS = 400_000
+_START = 10  # times I for S, in units of the largest coefficient: starting too far inside costs only a step
+_SPARE_BITS = 80  # beyond what the system's condition takes
+_LEAST_TAU = 1e-6  # the most that one step asks μ to fall by
+_FULL_STEP, _WORTHY_GAIN = 1.05, 1.01  # correct until the longest step is this long, or grows by less than this
+_MOST_RETREAT = 5.0  # in μ, to land on an aim that was passed
+_CAUTION, _BOLDNESS = 0.9, 0.09  # of the way to the boundary; the second is added where full steps are possible
+_SHORTEST_STEP = 1e-4
 
 
 class Point(NamedTuple):
@@ -43,7 +51,7 @@ class Path:
         self._use(Float64())
         with self.arithmetic.active():
             identity = self.operator.identity()
-            self.move_to(self.e, identity, [M * 10 for M in identity], fmpq(-10))
+            self.move_to(self.e, identity, [M * _START for M in identity], fmpq(-_START))
 
     def _use(self, arithmetic: Arithmetic) -> None:
         self.arithmetic = arithmetic
@@ -85,7 +93,7 @@ class Path:
 
     def _bits_needed(self) -> int:
         """The Newton system's condition grows like 1/μ^2."""
-        return 64 * ((2 * max(-log2(self.point.scaling.mu), 0) + 80) // 64 + 1)
+        return 64 * ((2 * max(-log2(self.point.scaling.mu), 0) + _SPARE_BITS) // 64 + 1)
 
     def exact_x(self) -> Vector:
         return [self.arithmetic.exact(entry) for entry in self.point.x]
@@ -141,7 +149,7 @@ class Path:
         drift = [a - b for a, b in zip(operator.Lambda(point.x), point.X, strict=True)]
         dual = [arithmetic.floats(M) for M in newton.scaled(drift)]
 
-        def toward(tau: float, correction: Stacks | None = None, accuracy: float = 1e-3) -> Direction:
+        def toward(tau: float, correction: Stacks | None = None, accuracy: float = ACCURACY) -> Direction:
             # D o Z = τ I - D^2 - (second order), where A o B = (AB + BA) / 2
             Z = [diagonal(tau / v - v) for v in d]
             if correction:
@@ -162,16 +170,16 @@ class Path:
             a, b = (min(1.0, length) for length in lengths(first))
             predicted = inner([diagonal(v) + a * M for v, M in zip(d, first.scaled_S, strict=True)],
                               [diagonal(v) + b * M for v, M in zip(d, first.scaled_X, strict=True)]) / self.cone.nu
-            tau = float(np.clip(max(predicted, 0) ** max(1, 3 * min(a, b) ** 2), 1e-6, 1))
+            tau = float(np.clip(max(predicted, 0) ** max(1, 3 * min(a, b) ** 2), _LEAST_TAU, 1))
         trusted = not arrived or min(lengths(first)) > 1
         direction = toward(tau, second_order(first)) if trusted else first
         longest = lengths(direction)
         for _ in range(_MOST_CORRECTIONS if trusted else 0):  # the second-order term again, from the better direction
-            if min(longest) > 1.05:
+            if min(longest) > _FULL_STEP:
                 break
             again = toward(tau, second_order(direction, min(1.0, *longest)))
             longer = lengths(again)
-            if min(longer) < 1.01 * min(longest):
+            if min(longer) < _WORTHY_GAIN * min(longest):
                 break
             direction, longest = again, longer
         lands = False
@@ -180,7 +188,7 @@ class Path:
             centring = newton.direction([diagonal(1 / v) for v in d], primal * 0, [M * 0 for M in dual])
             if centring.level < 0:
                 wanted = to_float((aim - point.level - direction.level) / centring.level)
-                amount = min(max(wanted, -0.9 * tau), 5.0)
+                amount = min(max(wanted, -_CAUTION * tau), _MOST_RETREAT)
                 direction, lands = direction.plus(amount, centring), amount == wanted
             elif not arrived:
                 direction = toward(1.0)
@@ -189,9 +197,9 @@ class Path:
     def _take(self, direction: Direction, drift: Stacks, longest: tuple[float, float], aim: fmpq | None,
               scaled_drift: float) -> None:
         point = self.point
-        caution = 0.9 + 0.09 * min(1.0, *longest)
+        caution = _CAUTION + _BOLDNESS * min(1.0, *longest)
         a, b = (min(1.0, caution * length) for length in longest)
-        if max(a, b) < 1e-4:
+        if max(a, b) < _SHORTEST_STEP:
             raise Stalled
         dX = [p + q for p, q in zip(self.operator.Lambda(direction.x), drift, strict=True)]
         level = point.level + from_float(a) * direction.level
@@ -199,4 +207,4 @@ class Path:
             self.arithmetic.exact(self.arithmetic.scalar(level))
         self.move_to(point.x + direction.x * b, [M + dM * b for M, dM in zip(point.X, dX, strict=True)],
                      [M + dM * a for M, dM in zip(point.S, direction.S, strict=True)], level,
-                     point.feasible or a == 1, point.dual_feasible or b == 1 or scaled_drift < 1e-3 * (1 - b))
+                     point.feasible or a == 1, point.dual_feasible or b == 1 or scaled_drift < ACCURACY * (1 - b))

@@ -14,6 +14,8 @@ from ..core.polynomials import largest_coefficient
 from ..core.rationals import log2, power_of_two
 from .rounding import Solution, coarsest_rounding, is_valid, repaired
 
+_MOST_HALVINGS = 40  # of a cube, to fit it into the domain
+
 
 def interval_start(cone: Cone) -> list[fmpq] | None:
     """On [-1, 1] the gradient certificate of 1 is (ν, 0, ..., 0) in the Chebyshev basis. The caller tests it."""
@@ -24,7 +26,7 @@ def interval_start(cone: Cone) -> list[fmpq] | None:
 
 def box_moments(cone: Cone, centre: Mapping[int, fmpq]) -> Iterator[list[fmpq]]:
     """The moments of ever smaller cubes around the centre. Those of a cube inside the domain are interior."""
-    for halvings in range(40):
+    for halvings in range(_MOST_HALVINGS):
         h = power_of_two(-halvings)
 
         def mean(v: int, e: int, h: fmpq = h) -> fmpq:

@@ -16,10 +16,17 @@ from ..cone.cone import Cone
 from ..core.argument import Leaf
 from ..core.cholesky import has_no_negative_eigenvalue
 from ..core.rationals import log2, power_of_two
-from .arithmetic import Array, Float64, Stalled
+from .arithmetic import Array, Float64, Stalled, finite
 from .newton import diagonal
 from .operator import Operator, Stacks, transposed
 from .path import Path
+
+_EXTRA_BITS = (1, 5, 16, 48)  # to try in turn, beyond what the smallest eigenvalue asks for
+_LEAST_WEIGHT = 1e-5  # of the largest entry of S; its square is still well within floats
+_REFINEMENTS = 3
+_FLOATS_PAY_FROM = 40  # rows in all; below, the exact test is as quick
+_SURELY, _POSSIBLY = 2.0**-49, -(2.0**-46)  # shares of the diagonal that a definite matrix can lose, in floats
+_DUAL_DISTANCE = 0.7  # x certifies up to 1; the rest is room for the errors of this test
 
 
 class Solution(NamedTuple):
@@ -63,16 +70,16 @@ def round_grams(operator: Operator, S: Stacks, unit: fmpq, target: dict[Monomial
         S = [(stack + transposed(stack)) * 0.5 for stack in map(arithmetic.adopt, S)]
         coarsest = -log2(smallest_eigenvalue(operator, S)) + max(part.table.size for part in cone.parts).bit_length()
         absorbing = cache(lambda: _absorbing(operator, S))
-        for extra in (1, 5, 16, 48):
+        for extra in _EXTRA_BITS:
             bits = coarsest + extra
             integers, scale = [arithmetic.integers(M, bits) for M in operator.by_part(S)], unit * power_of_two(-bits)
-            if extra > 1 and arithmetic.bits == Float64.bits:
+            if extra > _EXTRA_BITS[0] and arithmetic.bits == Float64.bits:
                 reached = cone.Lambda_adjoint([fmpq_mat(M) for M in integers])
                 residual = arithmetic.array(a / scale - b for a, b in zip(cone.vector(target), reached, strict=True))
                 integers = [M + arithmetic.integers(change, 0)
                             for M, change in zip(integers, operator.by_part(absorbing()(residual)), strict=True)]
             solution = repaired(cone, integers, scale, target)
-            if _looks_definite(operator, solution):
+            if looks_definite(operator, solution):
                 return solution
     raise Stalled
 
@@ -82,13 +89,13 @@ def _absorbing(operator: Operator, S: Stacks) -> Callable[[Array], Stacks]:
 
     What Newton's method leaves in float64 is small in the local norm, but can be far above those eigenvalues.
     """
-    floor = 1e-5 * max(np.abs(stack).max() for stack in S)
+    floor = _LEAST_WEIGHT * max(np.abs(stack).max() for stack in S)
     W = [stack + floor * unit for stack, unit in zip(S, operator.identity(), strict=True)]
     solve = operator.factor(W, np.zeros(operator.cone.U))
 
     def change(residual: Array) -> Stacks:
         total = [stack * 0 for stack in S]
-        for _ in range(3):
+        for _ in range(_REFINEMENTS):
             moves = operator.Lambda(solve(residual - operator.adjoint(total)))
             total = [M + operator.congruence(w, move) for M, w, move in zip(total, W, moves, strict=True)]
         return [(M + transposed(M)) / 2 for M in total]
@@ -96,20 +103,26 @@ def _absorbing(operator: Operator, S: Stacks) -> Callable[[Array], Stacks]:
     return change
 
 
-def _looks_definite(operator: Operator, solution: Solution) -> bool:
+def looks_definite(operator: Operator, solution: Solution) -> bool:
     """The checker has the last word, and takes longer. Floats are believed only where they leave it room."""
-    if operator.arithmetic.bits > Float64.bits or solution.cone.nu < 40:
+    if operator.arithmetic.bits > Float64.bits or solution.cone.nu < _FLOATS_PAY_FROM:
         return is_valid(solution)
-    stacks = [np.array([[float(entry) for entry in solution.grams[i].entries()] for i in group.members])
-              .reshape(len(group.members), solution.grams[group.members[0]].nrows(), -1) for group in operator.groups]
+    stacks = [np.array([_floats(solution.grams[i]) for i in group.members]) for group in operator.groups]
 
     def factors(margin: float) -> bool:
         try:
-            return all(np.linalg.cholesky(stack * (1 - margin * np.eye(stack.shape[1]))).size for stack in stacks)
-        except np.linalg.LinAlgError:
+            return all(finite(np.linalg.cholesky(stack * (1 - margin * np.eye(stack.shape[1])))).size
+                       for stack in stacks)
+        except (np.linalg.LinAlgError, Stalled):
             return False
 
-    return factors(2.0**-49) or (factors(-(2.0**-46)) and is_valid(solution))
+    return factors(_SURELY) or (factors(_POSSIBLY) and is_valid(solution))
+
+
+def _floats(matrix: fmpq_mat) -> Array:
+    whole, denominator = matrix.numer_denom()
+    common = int(denominator)
+    return np.array([int(entry) / common for entry in whole.entries()]).reshape(matrix.nrows(), -1)
 
 
 def coarsest_rounding(x: Sequence[fmpq], certifies: Callable[[list[fmpz], fmpq], bool], most_bits: int) -> list[fmpz]:
@@ -148,7 +161,7 @@ def round_dual(path: Path, basis: Basis) -> Dual | None:
                 moved = np.clip(arithmetic.floats(operator.congruence(F, M)), -1e9, 1e9)
                 product = (diagonal(d) + moved) * root[:, :, None] * root[:, None, :]
                 trace, square = trace + np.einsum("kii->", product), square + np.vdot(product, product)
-            return bool(trace > 0 and path.cone.nu - trace**2 / square < 0.7)
+            return bool(trace > 0 and path.cone.nu - trace**2 / square < _DUAL_DISTANCE)
 
         bits = arithmetic.bits + (0 if basis.C is None else 16 + 3 * path.cone.quotient.degree)
         rounded = coarsest_rounding(basis.from_cone(y, bits), certifies, bits + 8)

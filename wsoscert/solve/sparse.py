@@ -2,18 +2,19 @@
 
 import heapq
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
+from flint import arb
 
-from .arithmetic import Array
+from .arithmetic import Array, Scalar
 from .lapack import Solver
 
 Triplets = tuple[Array, Array, Array, tuple[int, int]]
+_DENSE_ROW = 200  # entries; a shorter row does not slow the ordering down
 
 
 def factor_sparse(G: Triplets, blocks: list[Array], support: Array, extra: Callable[[Array], Array],
-                  shift: Any) -> Solver:
+                  shift: Scalar) -> Solver:
     """`extra` makes, from the diagonal, a dense block to add on `support`."""
     if blocks[0].dtype == object:
         return _factor_precisely(G, blocks, support, extra)
@@ -30,7 +31,7 @@ def factor_sparse(G: Triplets, blocks: list[Array], support: Array, extra: Calla
     H = H + sparse.coo_array((extra(diagonal).ravel(), places), shape=H.shape) + sparse.diags_array(diagonal * shift)
     # Orderings are slow on the constant term's dense row, so keep such rows apart, in a small Schur complement.
     H = sparse.csr_array(H)
-    is_dense = np.diff(H.indptr) > max(200, 10 * np.sqrt(shape[1]))
+    is_dense = np.diff(H.indptr) > max(_DENSE_ROW, 10 * np.sqrt(shape[1]))
     thin, wide = np.flatnonzero(~is_dense), np.flatnonzero(is_dense)
     try:
         lu = splu(sparse.csc_array(H[thin][:, thin]), "MMD_AT_PLUS_A", diag_pivot_thresh=0,
@@ -56,10 +57,10 @@ def factor_sparse(G: Triplets, blocks: list[Array], support: Array, extra: Calla
 def _factor_precisely(G: Triplets, blocks: list[Array], support: Array, extra: Callable[[Array], Array]) -> Solver:
     """No library factors sparse matrices of Arb numbers. This eliminates in minimum-degree order."""
     rows, columns, values, (count, size) = G
-    links: list[list[tuple[int, Any]]] = [[] for _ in range(count)]
+    links: list[list[tuple[int, arb]]] = [[] for _ in range(count)]
     for k, j, value in zip(rows.tolist(), columns.tolist(), values, strict=True):
         links[k].append((j, value))
-    H: list[dict[int, Any]] = [{} for _ in range(size)]
+    H: list[dict[int, arb]] = [{} for _ in range(size)]
     first = 0
     for block in (block for stack in blocks for block in stack):
         mine = [(k, j, value) for k in range(len(block)) for j, value in links[first + k]]

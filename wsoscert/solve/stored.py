@@ -10,11 +10,16 @@ from ..check.polynomial import ONE, Monomial
 from ..cone.barrier import Barrier, column, is_dual_interior, pairing
 from ..cone.cone import Cone, Vector
 from ..core.rationals import log2, to_float
-from .arithmetic import Float64, Stalled
+from .arithmetic import Float64, Stalled, finite
 from .newton import Direction, Newton, Scaling, diagonal
 from .operator import Stacks, inner, transposed
 from .path import Path
 from .rounding import Solution, round_grams
+
+_FIRST_BITS = 256  # most vectors need no more, whatever their length
+_CLEARLY_INDEFINITE, _SAFELY_DEFINITE = -1e-6, 1e-3  # eigenvalues, where those on the path are 1
+_ROOMY, _SLACK, _TIGHTEST = 0.4, 0.05, 0.95  # distances from the path; x certifies up to 1
+_BACK_AWAY, _LEAST_ROOM = 10, 1e-12  # times the residual, and at least this
 
 
 class _Family(NamedTuple):
@@ -44,7 +49,7 @@ def _family(path: Path, y: Vector, mu: fmpq) -> _Family:
 
 def _precisions(y: Vector, spare: int) -> list[int]:
     bits = 2 * max(entry.height_bits() for entry in y) + spare + 64
-    return [Float64.bits, min(bits, 256), *([bits] if bits > 256 else []), 3 * bits]
+    return [Float64.bits, min(bits, _FIRST_BITS), *([bits] if bits > _FIRST_BITS else []), 3 * bits]
 
 
 def recover_grams(cone: Cone, y: Vector, target: dict[Monomial, fmpq]) -> Solution:
@@ -62,10 +67,10 @@ def recover_grams(cone: Cone, y: Vector, target: dict[Monomial, fmpq]) -> Soluti
             with path.arithmetic.active():
                 family = _family(path, unit_y, mu)
                 found = family.base.plus(to_float(-family.base.level / family.slope.level), family.slope)
-                lowest = min(np.linalg.eigvalsh(M).min() for M in found.scaled_S)
+                lowest = min(np.linalg.eigvalsh(finite(M)).min() for M in found.scaled_S)
             if lowest > 0:
                 return round_grams(path.operator, found.S, path.unit, target)
-            if bits > 2 * -log2(mu) + 100 and lowest < -1e-6:
+            if bits > 2 * -log2(mu) + 100 and lowest < _CLEARLY_INDEFINITE:
                 raise refusal
         except Stalled:
             if bits > Float64.bits and not is_dual_interior(cone, y):
@@ -102,7 +107,7 @@ def _stand(path: Path, family: _Family, mu: fmpq, aim: fmpq | None) -> None:
     if aim is not None:
         level = (aim - path.offset) / path.unit
         found = base.plus(to_float((level - base.level) / slope.level), slope)
-        if min(np.linalg.eigvalsh(M).min() for M in found.scaled_S) > 1e-3:
+        if min(np.linalg.eigvalsh(finite(M)).min() for M in found.scaled_S) > _SAFELY_DEFINITE:
             return path.move_to(x, X, found.S, level, True, True)
     A, B = base.scaled_S, slope.scaled_S
     amounts = 2.0 ** (np.arange(-64, 6400) / 64) - 1
@@ -110,7 +115,7 @@ def _stand(path: Path, family: _Family, mu: fmpq, aim: fmpq | None) -> None:
     square = inner(A, A) + 2 * amounts * inner(A, B) + amounts**2 * inner(B, B)
     # thm:x-ycert: x certifies where this is under 1. Leave room, unless x was rounded too coarsely for that.
     distance = np.where(trace > 0, path.cone.nu - trace**2 / square, np.inf)
-    inside = np.flatnonzero(distance < min(max(0.4, distance.min() + 0.05), 0.95))
+    inside = np.flatnonzero(distance < min(max(_ROOMY, distance.min() + _SLACK), _TIGHTEST))
     if len(inside):
         found = base.plus(float(amounts[inside[0]]), slope)
         return path.move_to(x, X, found.S, found.level, True, True)
@@ -119,6 +124,6 @@ def _stand(path: Path, family: _Family, mu: fmpq, aim: fmpq | None) -> None:
     S = [arithmetic.matmul(transposed(R), R) * arithmetic.scalar(mu) for R in (arithmetic.cholesky(M)[1] for M in X)]
     level = arithmetic.exact((path.s * x).sum()) - path.cone.nu * mu
     residual = path.s - path.e * arithmetic.scalar(level) - path.operator.adjoint(S)
-    room = min(1.0, 10 * float(np.abs(arithmetic.floats(residual)).max()) + 1e-12)
+    room = min(1.0, _BACK_AWAY * float(np.abs(arithmetic.floats(residual)).max()) + _LEAST_ROOM)
     path.move_to(x, [M + unit * room for M, unit in zip(X, identity, strict=True)],
                  [M + unit * room for M, unit in zip(S, identity, strict=True)], level)
