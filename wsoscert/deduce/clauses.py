@@ -174,19 +174,26 @@ class Solver:
     def split_integer(self, p: Poly) -> tuple[int, int]:
         """Literals for p <= 0 and p >= 1. If both are open, one is to be decided next."""
         low, high = branches = self.literal([Constraint(-p, ">=")]), self.literal([Constraint(p - UNIT, ">=")])
-        clause = Clause([low, high], lambda parts: integer_split(p, *parts), branches)
-        self._watch(clause)
-        if -low in self._levels and -high in self._levels:
-            self._conflict = clause
-        elif self.is_open(low) != self.is_open(high) and low not in self._levels and high not in self._levels:
-            implied, false = (low, high) if self.is_open(low) else (high, low)
-            self._back_to(self._levels[-false])
-            self._assign(implied, clause)
+        self.add(Clause([low, high], lambda parts: integer_split(p, *parts), branches))
         return branches
 
+    def add(self, clause: Clause) -> None:
+        """It has two literals or more, and comes while no conflict waits."""
+        clause.literals.sort(key=lambda literal: -self._levels.get(-literal, len(self.trail) + 1))
+        first, second = clause.literals[:2]
+        self._watch(clause)
+        if -first in self._levels:
+            self._conflict = clause
+        elif -second in self._levels and first not in self._levels:
+            self._back_to(self._levels[-second])
+            self._assign(first, clause)
+
+    def has_conflict(self) -> bool:
+        return self._conflict is not None
+
     def clause_against(self, hypotheses: Iterable[Hypothesis], proof: Callable[[], Argument]) -> Clause:
-        """For true comparisons that contradict each other."""
-        return Clause(sorted({-self._literals[h,] for h in hypotheses}), partial(_later, cache(proof)))
+        """For comparisons that contradict each other."""
+        return Clause(sorted({-self.literal([h]) for h in hypotheses}), partial(_later, cache(proof)))
 
     def learn(self, conflict: Clause) -> Argument | None:
         """Jump back from a false clause. If there is nowhere to go, return the argument against all that is given."""

@@ -1,11 +1,11 @@
 """Walk through the cases of the choices and of the integers. Those that quick reasoning leaves open are cubes."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import partial
 
 from flint import fmpq
 
-from ..check.polynomial import ZERO, Poly
+from ..check.polynomial import ZERO, Monomial, Poly
 from ..check.statement import Constraint
 from ..core.argument import Argument
 from ..core.case import Case
@@ -15,6 +15,7 @@ from ..core.work import Work
 from .clauses import Clause, Solver
 from .deduction import Deduction
 from .products import refutation, single
+from .signs import breaches
 from .simplex import Simplex, even_power
 
 
@@ -43,6 +44,9 @@ class Cubes:
         self._required: list[tuple[int, int]] = []  # for each place on the trail, its literal and the mark before it
         self._splits: dict[Poly, tuple[int, int]] = {}
         self._conflict: Clause | None = None
+        self._breaches: set[tuple[Constraint, ...]] = set()
+        self._signs: dict[int, None] = {}  # the literals on variables that the rule of signs has brought in
+        self._plan: list[int] = []  # literals to decide next
         self._open: set[tuple[Constraint, ...]] = set()
         for m in dict.fromkeys(m for g, _ in atoms([*case.comparisons(), *case.choices]) for m in g.terms):
             if square := even_power(m):
@@ -55,8 +59,12 @@ class Cubes:
             conflict, self._conflict = self._conflict or solver.propagate() or (yield from self._linear()), None
             yield solver.seconds()
             if conflict:
+                self._plan.clear()
                 if found := solver.learn(conflict):
                     return found
+            elif self._plan:
+                if solver.is_open(literal := self._plan.pop()):
+                    solver.decide(literal)
             elif literal := solver.next_alternative():
                 solver.decide(literal)
             elif (cube := (yield from self._examined())) is not None:
@@ -120,13 +128,39 @@ class Cubes:
             if (c.q != 1 or relation == ">") and not self._is_split(rounded := p - Poly.constant(c.floor())):
                 self.split_integer(rounded)
                 return None
-        if cube not in self._open and (self.case.integers or any(g.degree() > 1 for g, _ in cube)):
-            if found := (yield from Deduction(Case(self.case.width, cube, integers=self.case.integers)).refute()):
-                self.close(found)
+        if (self.case.integers or any(g.degree() > 1 for g, _ in cube)) and not self.is_solution(cube):
+            signs = [solver.comparisons[x] for literal in self._signs for x in (literal, -literal) if solver.holds(x)]
+            used = {m for g, _ in cube for m in g.terms}
+            if (yield from self._is_closed(cube)) \
+                    or self._mends_signs({m: value for m, value in values.items() if m in used or _is_variable(m)}) \
+                    or (yield from self._is_closed(tuple(strongest([*cube, *signs])))):
                 return None
-            self._open.add(cube)
         for v in sorted(self.case.integers):
             if self.point[v].q != 1:
                 self.split_integer(Poly.variable(v) - Poly.constant(self.point[v].floor()))
                 return None
         return cube
+
+    def _is_closed(self, cube: tuple[Constraint, ...]) -> Work[bool]:
+        if cube not in self._open:
+            if found := (yield from Deduction(Case(self.case.width, cube, integers=self.case.integers)).refute()):
+                self.close(found)
+                return True
+            self._open.add(cube)
+        return False
+
+    def _mends_signs(self, values: Mapping[Monomial, fmpq]) -> bool:
+        """Add the clauses that the solution breaks, and plan to assume their premises."""
+        solver, found = self._solver, list(breaches(values))
+        for comparisons, proof in found:
+            *premises, wrong = (solver.literal([comparison]) for comparison in comparisons)
+            self._plan += [-wrong, *premises]
+            self._signs |= dict.fromkeys(map(abs, premises))
+            if comparisons not in self._breaches and not solver.has_conflict():
+                self._breaches.add(comparisons)
+                solver.add(solver.clause_against(comparisons, proof))
+        return bool(found)
+
+
+def _is_variable(m: Monomial) -> bool:
+    return len(m) == 1 == m[0][1]

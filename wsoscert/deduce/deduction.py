@@ -1,14 +1,14 @@
 """The quick reasoning on a conjunction: ranges, linear equalities, factors of known sign, and a linear program."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
-from ..check.polynomial import Poly
-from ..check.statement import Constraint
+from ..check.polynomial import Poly, monomial_degree
+from ..check.statement import NOUGHT, Constraint
 from ..core.argument import Argument, cases
 from ..core.case import Case
 from ..core.formulas import nonzero, normalized
-from ..core.polynomials import UNIT, by_powers, content, factored
+from ..core.polynomials import UNIT, by_powers, factored, pseudo_division
 from ..core.work import Work
 from .box import Box, is_range
 from .products import Lemmas, Product, denial, refutation, single
@@ -42,6 +42,7 @@ class Deduction(Lemmas):
             yield _SECONDS_PER_TERM * sum(len(g.terms) for g, _ in before)
             self._find_equalities()
             yield from self._substitute()
+            self._reduce()
             self.facts = list(dict.fromkeys(map(self._divided, self.facts)))
             if self.facts == before:
                 break
@@ -72,14 +73,6 @@ class Deduction(Lemmas):
                     is_variable = len(m) == 1 == m[0][1]
                     yield self.box.ends[m[0][0], side][1] if is_variable else single(self.box.derived(fact)), \
                         fact.polynomial
-
-    def combined(self, relation: str, products: Iterable[Product]) -> Constraint:
-        """The sum of the products has this relation to zero."""
-        terms = list(products)
-        g = Poly.sum(term.polynomial() for term in terms)
-        scale = 1 / content(g.terms.values())
-        fact = Constraint(g.scaled(scale), relation)
-        return self.derive(fact, lambda: denial(fact, [term.scaled(scale) for term in terms]))
 
     def _find_equalities(self) -> None:
         """Two opposite inequalities make one."""
@@ -117,13 +110,25 @@ class Deduction(Lemmas):
     def _without(self, v: int, equality: Constraint, fact: Constraint) -> Constraint:
         if not any(u == v for m in fact.polynomial.terms for u, _ in m):
             return fact
-        x, slope = Poly.variable(v), equality.polynomial[((v, 1),)]
-        image, parts = x - equality.polynomial.scaled(1 / slope), by_powers(fact.polynomial, v)
-        rest = quotient = Poly({})
-        for power in range(max(parts), -1, -1):  # Horner's rule
-            quotient, rest = quotient * x + rest, rest * image + parts.get(power, Poly({}))
+        slope = equality.polynomial[((v, 1),)]
+        rest, quotient = divided_at(fact.polynomial, v, Poly.variable(v) - equality.polynomial.scaled(1 / slope))
         new = Constraint(rest, fact.relation)
         return self.derive(new, lambda: denial(new, [single(fact), Product((equality,), -1 / slope, free=quotient)]))
+
+    def _reduce(self) -> None:
+        """By each equality that gives a power of a variable as one term of a lower degree, such as r^2 = 3."""
+        for equality in [fact for fact in self.facts if fact.relation == "=" and len(fact.polynomial.terms) == 2]:
+            low, high = sorted(equality.polynomial.terms, key=monomial_degree)
+            if len(high) == 1 and monomial_degree(low) < high[0][1] > 1 and high[0][0] not in dict(low) \
+                    and equality in self.facts:
+                self.facts = [fact if fact == equality else self._reduced(fact, equality, *high[0])
+                              for fact in self.facts]
+
+    def _reduced(self, fact: Constraint, equality: Constraint, v: int, k: int) -> Constraint:
+        if not any(u == v and e >= k for m in fact.polynomial.terms for u, e in m):
+            return fact
+        unit, quotient, _ = pseudo_division(fact.polynomial, equality.polynomial, v)
+        return self.combined([single(fact), Product((equality,), -1 / unit[()], free=quotient)])
 
     def _divided(self, fact: Constraint) -> Constraint:
         """Without its factors of known sign."""
@@ -148,6 +153,14 @@ class Deduction(Lemmas):
             return fact
         new = Constraint(kept.scaled(1 if scale > 0 else -1), relation)
         return self.derive(new, lambda: denial(new, [single(fact)], dropped.scaled(abs(scale))))
+
+
+def divided_at(g: Poly, v: int, value: Poly) -> tuple[Poly, Poly]:
+    """(r, q) with g = r + (v - value) q, by Horner's rule."""
+    parts, rest, quotient = by_powers(g, v), NOUGHT, NOUGHT
+    for power in range(max(parts), -1, -1):
+        quotient, rest = quotient * Poly.variable(v) + rest, rest * value + parts.get(power, NOUGHT)
+    return rest, quotient
 
 
 def _pinched(g: Poly, above: Constraint, below: Constraint) -> Argument:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from math import prod
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from ..check.statement import Constraint
 from ..core.argument import Argument, Leaf, cases, contradiction
 from ..core.case import Case
 from ..core.formulas import nonzero, opposite_of
-from ..core.polynomials import UNIT, product_of
+from ..core.polynomials import UNIT, content, product_of
 from ..rewrite.rewrite import Derivation
 
 
@@ -57,6 +57,13 @@ class Lemmas(Derivation):
             self._known.add(fact)
             super().derive(fact, proof)
         return fact
+
+    def combined(self, products: Sequence[Product]) -> Constraint:
+        """What their sum says."""
+        g, relations = Poly.sum(product.polynomial() for product in products), {p.relation() for p in products}
+        scale = 1 / content(g.terms.values())
+        fact = Constraint(g.scaled(scale), ">" if ">" in relations else ">=" if ">=" in relations else "=")
+        return self.derive(fact, lambda: denial(fact, [product.scaled(scale) for product in products]))
 
 
 def _times(a: Poly, b: Poly) -> Poly:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from .algebra import by_algebra
 from .cones import by_cones
 from .counterexamples import by_counterexample
-from .deducing import by_deduction
+from .deducing import by_deduction, by_elimination, by_few_hypotheses, by_signs
 from .exact import by_exact_proof
 from .goal import Goal
 from .session import Options
@@ -19,6 +19,9 @@ PROVING: Sequence[Strategy[Goal]] = (
     by_algebra,
     by_simplices,
     by_cases,
+    by_signs,
+    by_few_hypotheses,
+    by_elimination,
     by_cones,
 )
 PROVING_IN_ONE_IDENTITY: Sequence[Strategy[Goal]] = (by_counterexample, by_cones)
