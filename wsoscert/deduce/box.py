@@ -22,7 +22,7 @@ _ROUNDS = 6  # ends that still move after these creep, or run away
 _LEAST_GAIN = fmpq(1, 16)  # of a range's width
 _BITS = 24  # of an end that is rounded
 _HIGHEST_DEGREE, _LONGEST_END = 500, 1_000  # bits; exact powers beyond cost more than a cone
-_SECONDS_PER_FACTOR = 2e-5
+_SECONDS_PER_FACTOR = 1e-5
 
 
 def _sides(fact: Constraint) -> list[tuple[Product, Poly]]:

@@ -1,11 +1,11 @@
 """Walk through the cases of the choices and of the integers. Those that quick reasoning leaves open are cubes."""
 
-from collections.abc import Iterable, Mapping
-from functools import partial
+from collections.abc import Iterable, Sequence
+from functools import lru_cache, partial
 
 from flint import fmpq
 
-from ..check.polynomial import ZERO, Monomial, Poly
+from ..check.polynomial import ZERO, Poly
 from ..check.statement import Constraint
 from ..core.argument import Argument
 from ..core.case import Case
@@ -15,10 +15,13 @@ from ..core.work import Work
 from .clauses import Clause, Solver
 from .deduction import Deduction
 from .products import refutation, single
-from .signs import breaches
+from .signs import Breach, breaches
 from .simplex import Simplex, even_power
 
+_SECONDS_PER_TERM = 2e-5  # for a look at a cube
 
+
+@lru_cache(maxsize=4096)
 def _form(g: Poly) -> tuple[Poly, fmpq]:
     """(p, c), where p - c is a positive multiple of g, and p has coprime whole coefficients and no constant."""
     unit = content(c for m, c in g.terms.items() if m)
@@ -45,9 +48,9 @@ class Cubes:
         self._splits: dict[Poly, tuple[int, int]] = {}
         self._conflict: Clause | None = None
         self._breaches: set[tuple[Constraint, ...]] = set()
-        self._signs: dict[int, None] = {}  # the literals on variables that the rule of signs has brought in
+        self._signs: dict[int, None] = {}  # the literals that the rule of signs has brought in
         self._plan: list[int] = []  # literals to decide next
-        self._open: set[tuple[Constraint, ...]] = set()
+        self._open: dict[tuple[Constraint, ...], Deduction | None] = {}  # with None, products did not help either
         for m in dict.fromkeys(m for g, _ in atoms([*case.comparisons(), *case.choices]) for m in g.terms):
             if square := even_power(m):
                 self._simplex.require(square, square.polynomial())
@@ -130,10 +133,9 @@ class Cubes:
                 return None
         if (self.case.integers or any(g.degree() > 1 for g, _ in cube)) and not self.is_solution(cube):
             signs = [solver.comparisons[x] for literal in self._signs for x in (literal, -literal) if solver.holds(x)]
-            used = {m for g, _ in cube for m in g.terms}
-            if (yield from self._is_closed(cube)) \
-                    or self._mends_signs({m: value for m, value in values.items() if m in used or _is_variable(m)}) \
-                    or (yield from self._is_closed(tuple(strongest([*cube, *signs])))):
+            yield _SECONDS_PER_TERM * sum(len(g.terms) for g, _ in cube)
+            if (yield from self._is_closed(cube)) or self._mends_signs(list(breaches(cube, values))) \
+                    or (yield from self._is_closed(tuple(strongest([*cube, *signs])), multiplies=True)):
                 return None
         for v in sorted(self.case.integers):
             if self.point[v].q != 1:
@@ -141,17 +143,22 @@ class Cubes:
                 return None
         return cube
 
-    def _is_closed(self, cube: tuple[Constraint, ...]) -> Work[bool]:
+    def _is_closed(self, cube: tuple[Constraint, ...], *, multiplies: bool = False) -> Work[bool]:
+        found = None
         if cube not in self._open:
-            if found := (yield from Deduction(Case(self.case.width, cube, integers=self.case.integers)).refute()):
-                self.close(found)
-                return True
-            self._open.add(cube)
-        return False
+            self._open[cube] = deduction = Deduction(Case(self.case.width, cube, integers=self.case.integers))
+            found = yield from deduction.refute()
+        if not found and multiplies and (waiting := self._open[cube]):
+            self._open[cube] = None
+            found = yield from waiting.multiply()
+        if found:
+            self.close(found)
+            del self._open[cube]
+        return bool(found)
 
-    def _mends_signs(self, values: Mapping[Monomial, fmpq]) -> bool:
+    def _mends_signs(self, found: Sequence[Breach]) -> bool:
         """Add the clauses that the solution breaks, and plan to assume their premises."""
-        solver, found = self._solver, list(breaches(values))
+        solver = self._solver
         for comparisons, proof in found:
             *premises, wrong = (solver.literal([comparison]) for comparison in comparisons)
             self._plan += [-wrong, *premises]
@@ -160,7 +167,3 @@ class Cubes:
                 self._breaches.add(comparisons)
                 solver.add(solver.clause_against(comparisons, proof))
         return bool(found)
-
-
-def _is_variable(m: Monomial) -> bool:
-    return len(m) == 1 == m[0][1]

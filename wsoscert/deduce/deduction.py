@@ -1,24 +1,28 @@
 """The quick reasoning on a conjunction: ranges, linear equalities, factors of known sign, and a linear program."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from functools import partial
+from heapq import heappop, heappush
+from itertools import count
 
 from ..check.polynomial import Poly, monomial_degree
 from ..check.statement import NOUGHT, Constraint
 from ..core.argument import Argument, cases
 from ..core.case import Case
 from ..core.formulas import nonzero, normalized
-from ..core.polynomials import UNIT, by_powers, factored, pseudo_division
+from ..core.polynomials import by_powers, pseudo_division
 from ..core.work import Work
 from .box import Box, is_range
+from .factors import divided
+from .multiplication import refutation_by_products
 from .products import Lemmas, Product, denial, refutation, single
 from .ranges import fact_of
 from .simplex import linear_conflict
 
 _ROUNDS = 4  # of narrowing and rewriting; the last ones seldom change anything
 _MOST_GROWTH = 200  # terms that a substitution may be forecast to add
-_MOST_FACTORED_TERMS, _HIGHEST_FACTORED_DEGREE = 500, 60  # FLINT factors what is smaller in a moment
-_SECONDS_PER_TERM = 3e-5
+_SECONDS_PER_TERM = 1.5e-5
 
 
 class Deduction(Lemmas):
@@ -28,10 +32,14 @@ class Deduction(Lemmas):
         super().__init__(case)
         self.facts = list(dict.fromkeys(case.comparisons()))
         self.box = Box(self, case.integers)
-        self._factored: set[Constraint] = set()
 
     def refute(self) -> Work[Argument | None]:
         found = yield from self._refute()
+        return found and self.back(found)
+
+    def multiply(self) -> Work[Argument | None]:
+        """A further try, after `refute` has failed."""
+        found = yield from refutation_by_products(self.comparisons())
         return found and self.back(found)
 
     def _refute(self) -> Work[Argument | None]:
@@ -43,7 +51,7 @@ class Deduction(Lemmas):
             self._find_equalities()
             yield from self._substitute()
             self._reduce()
-            self.facts = list(dict.fromkeys(map(self._divided, self.facts)))
+            self.facts = list(dict.fromkeys(part for fact in self.facts for part in divided(fact, self.box)))
             if self.facts == before:
                 break
         else:
@@ -87,33 +95,50 @@ class Deduction(Lemmas):
 
     def _substitute(self) -> Work[None]:
         """For each variable that an equality gives as a polynomial in the others, where that stays small."""
-        tried = set[Constraint]()
-        while waiting := [fact for fact in self.facts if fact.relation == "=" and fact not in tried]:
-            tried.add(equality := min(waiting, key=lambda fact: (len(fact.polynomial.terms), fact.polynomial.degree())))
-            h = equality.polynomial
-            nonlinear = {v for m in h.terms for v, e in m if e > 1 or len(m) > 1}
-            yield _SECONDS_PER_TERM * len(self.facts) * len(h.terms) / 10
-            growth, v = min(((self._growth(h, v), v) for v in h.variables() - nonlinear), default=(_MOST_GROWTH, 0))
-            if growth < _MOST_GROWTH:
-                old = dict.fromkeys([*self.facts, *self.box.facts(v)])
-                self.facts = list(dict.fromkeys(self._without(v, equality, fact) for fact in old if fact != equality))
-                yield _SECONDS_PER_TERM * 3 * sum(len(fact.polynomial.terms) for fact in self.facts if fact not in old)
+        if all(relation != "=" for _, relation in self.facts):
+            return
+        facts, holding = dict[Constraint, None](), defaultdict[int, dict[Constraint, None]](dict)
+        waiting, order = list[tuple[int, int, int, Constraint]](), count()
 
-    def _growth(self, h: Poly, v: int) -> int:
+        def enter(fact: Constraint) -> None:
+            facts[fact] = None
+            for u in fact.polynomial.variables():
+                holding[u][fact] = None
+            if fact.relation == "=":
+                heappush(waiting, (len(fact.polynomial.terms), fact.polynomial.degree(), next(order), fact))
+
+        for fact in self.facts:
+            enter(fact)
+        while waiting:
+            if (equality := heappop(waiting)[-1]) not in facts:
+                continue
+            h = equality.polynomial
+            linear = h.variables() - {v for m in h.terms for v, e in m if e > 1 or len(m) > 1}
+            growth, v = min(((self._growth(h, v, filter(facts.__contains__, holding[v])), v) for v in linear),
+                            default=(_MOST_GROWTH, 0))
+            if growth < _MOST_GROWTH:
+                old = dict.fromkeys([*filter(facts.__contains__, holding[v]), *self.box.facts(v)])
+                yield _SECONDS_PER_TERM * (growth + sum(4 + len(g.terms) for g, _ in old))
+                for fact in old:
+                    facts.pop(fact, None)
+                    if fact != equality:
+                        enter(self._without(v, equality, fact))
+        self.facts = list(facts)
+
+    def _growth(self, h: Poly, v: int, facts: Iterable[Constraint]) -> int:
         if v in self.case.integers and not h.scaled(1 / h[((v, 1),)]).is_whole(self.case.integers):
             return _MOST_GROWTH
-        powers = [(e, len(m)) for g, _ in self.facts for m in g.terms for u, e in m if u == v]
+        powers = [(e, len(m)) for g, _ in facts for m in g.terms for u, e in m if u == v]
         if h.degree() > 1 and any(e > 1 for e, _ in powers):  # the degree would multiply
             return _MOST_GROWTH
         return sum((len(h.terms) - 1) ** min(e, 10) * others - 1 for e, others in powers) if len(h.terms) > 2 else 0
 
     def _without(self, v: int, equality: Constraint, fact: Constraint) -> Constraint:
-        if not any(u == v for m in fact.polynomial.terms for u, _ in m):
-            return fact
-        slope = equality.polynomial[((v, 1),)]
-        rest, quotient = divided_at(fact.polynomial, v, Poly.variable(v) - equality.polynomial.scaled(1 / slope))
-        new = Constraint(rest, fact.relation)
-        return self.derive(new, lambda: denial(new, [single(fact), Product((equality,), -1 / slope, free=quotient)]))
+        g, slope = fact.polynomial, equality.polynomial[((v, 1),)]
+        image = Poly.variable(v) - equality.polynomial.scaled(1 / slope)
+        new = Constraint(divided_at(g, v, image)[0] if image else by_powers(g, v).get(0, NOUGHT), fact.relation)
+        return self.derive(new, lambda: denial(new, [single(fact), Product((equality,), -1 / slope,
+                                                                           free=divided_at(g, v, image)[1])]))
 
     def _reduce(self) -> None:
         """By each equality that gives a power of a variable as one term of a lower degree, such as r^2 = 3."""
@@ -130,36 +155,13 @@ class Deduction(Lemmas):
         unit, quotient, _ = pseudo_division(fact.polynomial, equality.polynomial, v)
         return self.combined([single(fact), Product((equality,), -1 / unit[()], free=quotient)])
 
-    def _divided(self, fact: Constraint) -> Constraint:
-        """Without its factors of known sign."""
-        g, relation = fact
-        if not 1 < g.degree() <= _HIGHEST_FACTORED_DEGREE or len(g.terms) > _MOST_FACTORED_TERMS \
-                or fact in self._factored:
-            return fact
-        scale, factors = factored(g)
-        if len(factors) == 1 == factors[0][1]:
-            self._factored.add(fact)
-            return fact
-        dropped, kept = Product(), UNIT
-        for factor, k in factors:
-            for sign in (1, -1):
-                known = Constraint(factor.scaled(sign), ">")
-                if self.box.implies(known):
-                    dropped, scale = dropped.times(Product((self.box.derived(known),) * k)), scale * sign**k
-                    break
-            else:
-                kept = kept * factor**k
-        if not dropped.factors:
-            return fact
-        new = Constraint(kept.scaled(1 if scale > 0 else -1), relation)
-        return self.derive(new, lambda: denial(new, [single(fact)], dropped.scaled(abs(scale))))
-
 
 def divided_at(g: Poly, v: int, value: Poly) -> tuple[Poly, Poly]:
     """(r, q) with g = r + (v - value) q, by Horner's rule."""
-    parts, rest, quotient = by_powers(g, v), NOUGHT, NOUGHT
-    for power in range(max(parts), -1, -1):
-        quotient, rest = quotient * Poly.variable(v) + rest, rest * value + parts.get(power, NOUGHT)
+    parts = by_powers(g, v)
+    rest, quotient = parts[max(parts)], NOUGHT
+    for power in reversed(range(max(parts))):
+        quotient, rest = quotient * Poly.variable(v) + rest if quotient else rest, rest * value + parts.get(power, NOUGHT)
     return rest, quotient
 
 

@@ -28,6 +28,7 @@ Signs = Mapping[Poly, Constraint]  # for a primitive polynomial, a fact that it 
 
 
 class _Step(NamedTuple):
+    loses_range: bool
     splits: int
     terms: int
     v: int
@@ -54,7 +55,7 @@ def projected(case: Case, finish: Finish, splits: int = _MOST_SPLITS, is_new: bo
     steps = [step for v in variables if len(variables) > 1 and (step := _step(deduction, v, holding[v], signs))
              and step.splits <= splits and step.terms <= _MOST_TERMS]
     if steps:
-        step = min(steps, key=lambda step: step[:3])
+        step = min(steps, key=lambda step: step[:4])
 
         def after(signs: Signs) -> Work[Argument | None]:
             assumed = [signs[primitive(a)] for a in step.coefficients if not a.is_constant()]
@@ -98,26 +99,32 @@ def _step(deduction: Deduction, v: int, facts: Sequence[Constraint], signs: dict
     """Enters in `signs` what the box knows of the coefficients."""
     parts = [by_powers(g, v) for g, _ in facts]
     degree, sizes = max(map(max, parts)), [len(g.terms) for g, _ in facts]
-    if degree > 2 or (degree == 2 and len(facts) > 1):
+    if degree > 2 or (degree == 2 and sum(not is_range(fact) for fact in facts) > 1):
         return None
-    leads = [part[degree] for part in parts]
+    leads = [part[degree] for part in parts if degree in part]
     for a in leads:
         for known in (Constraint(a, ">"), Constraint(-a, ">")):
-            if not a.is_constant() and primitive(a) not in signs and deduction.box.implies(known):
+            if not _is_known(a, signs) and deduction.box.implies(known):
                 signs[primitive(a)] = signs[primitive(-a)] = deduction.box.derived(known)
-    unknown = {frozenset([primitive(a), primitive(-a)]) for a in leads
-               if not a.is_constant() and primitive(a) not in signs}
+    unknown = {frozenset([primitive(a), primitive(-a)]) for a in leads if not _is_known(a, signs)}
     if degree == 2:
-        return _Step(len(unknown), len(parts[0].get(1, NOUGHT).terms) ** 2 + len(leads[0].terms) * sizes[0], v, leads)
+        terms = max(len(part.get(1, NOUGHT).terms) for part in parts) ** 2 + len(leads[0].terms) * max(sizes)
+        if len(facts) > 1 and _is_known(leads[0], signs) and _direction(leads[0], signs) > 0:
+            return None
+        return _Step(len(facts) > 1, len(unknown), terms, v, leads)
     if equalities := [i for i, fact in enumerate(facts) if fact.relation == "="]:
         combinations = [(equalities[0], j) for j in range(len(facts)) if j != equalities[0]]
     else:
-        directions = [_direction(a, signs) if a.is_constant() or primitive(a) in signs else 0 for a in leads]
+        directions = [_direction(a, signs) if _is_known(a, signs) else 0 for a in leads]
         combinations = [(i, j) for j in range(len(facts)) for i in range(j) if directions[i] * directions[j] <= 0]
         if len(combinations) > len(facts) + 2:
             return None
-    return _Step(len(unknown), sum(sizes[i] * len(leads[j].terms) + sizes[j] * len(leads[i].terms)
-                                   for i, j in combinations), v, leads)
+    return _Step(False, len(unknown), sum(sizes[i] * len(leads[j].terms) + sizes[j] * len(leads[i].terms)
+                                          for i, j in combinations), v, leads)
+
+
+def _is_known(a: Poly, signs: Signs) -> bool:
+    return a.is_constant() or primitive(a) in signs
 
 
 def _direction(a: Poly, signs: Signs) -> int:
@@ -137,7 +144,7 @@ def _size(a: Poly, signs: Signs) -> Product:
 
 def _with_signs(coefficients: Sequence[Poly], signs: Signs,
                 after: Callable[[Signs], Work[Argument | None]]) -> Work[Argument | None]:
-    a = next((primitive(a) for a in coefficients if not a.is_constant() and primitive(a) not in signs), None)
+    a = next((primitive(a) for a in coefficients if not _is_known(a, signs)), None)
     if a is None:
         return (yield from after(signs))
     arguments = []

@@ -14,6 +14,7 @@ from .box import Box, is_range
 _SAMPLES = 2_000
 _SEEDS = 6  # comparisons from which a choice is grown
 _DECADES = 3  # above and below 1, in which the distance from a variable's only end is sampled
+_NOISE = 1e-12
 SECONDS_PER_FACTOR = 2e-5
 Floats = NDArray[np.float64]
 
@@ -29,22 +30,28 @@ def _sample(box: Box, v: int, random: np.random.Generator) -> Floats:
 
 
 def _values(g: Poly, points: dict[int, Floats]) -> Floats:
-    total, unit = np.zeros(_SAMPLES), largest_coefficient(g)
+    """With 0 for each that rounding errors may have made."""
+    total, size, unit = np.zeros(_SAMPLES), np.zeros(_SAMPLES), largest_coefficient(g)
     for m, c in g.terms.items():
         term = np.full(_SAMPLES, to_float(c / unit))
         for v, e in m:
             term *= points[v] if e == 1 else np.abs(points[v]) ** e * np.sign(points[v]) ** (e % 2)
-        total += term
-    return total
+        total, size = total + term, size + np.abs(term)
+    return np.where(np.abs(total) > _NOISE * size, total, 0.0)
 
 
 def likely_cores(facts: Sequence[Constraint], box: Box) -> list[list[Constraint]]:
-    """Parts of the facts that seem contradictory, the smallest first. Each has the ranges of its variables."""
+    """Parts of the facts that seem contradictory, the smallest first, and the whole. None does if the whole does not.
+
+    Each has the ranges of its variables.
+    """
     variables = {fact: fact.polynomial.variables() for fact in facts}
     random = np.random.default_rng(0)
     points = {v: _sample(box, v, random) for v in sorted(set().union(*variables.values()))}
     with np.errstate(all="ignore"):
         values = {fact: _values(fact.polynomial, points) for fact in facts if not is_range(fact)}
+    if all(fact.relation != "=" for fact in facts) and np.all([value > 0 for value in values.values()], axis=0).any():
+        return []
     # an equality is two inequalities, of which one often suffices
     halves = [(fact, t * value >= 0) for fact, value in values.items() for t in (1, -1)[: 1 + (fact.relation == "=")]]
     cores: dict[frozenset[Constraint], set[int]] = {}
@@ -60,5 +67,6 @@ def likely_cores(facts: Sequence[Constraint], box: Box) -> list[list[Constraint]
         else:
             cores[frozenset(chosen)] = used
         cores[frozenset(fact for fact in values if variables[fact] <= used)] = used
+    cores[frozenset(values)] = set(points)
     return [[fact for fact in facts if fact in core or (is_range(fact) and variables[fact] <= used)]
             for core, used in sorted(cores.items(), key=lambda entry: (len(entry[1]), len(entry[0])))]

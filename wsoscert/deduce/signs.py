@@ -1,16 +1,18 @@
 """The rule of signs, for a linear program's solution that breaks it. That program takes each monomial as an unknown."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from math import prod
 from typing import NamedTuple
 
 from flint import fmpq
 
-from ..check.polynomial import ZERO, Monomial
+from ..check.polynomial import ZERO, Monomial, Poly, monomial_degree
 from ..check.statement import Constraint
 from ..core.argument import Argument
-from .products import single
+from ..core.formulas import allows
+from .factors import proper_factors, vanishing
+from .products import Product, refutation, single
 from .ranges import CLOSED_ZERO, OPEN_ZERO, End, Explanation, fact_of
 
 Signs = dict[tuple[int, int], End]
@@ -27,10 +29,33 @@ def _sign(value: fmpq) -> int:
     return 1 if value > 0 else -1 if value < 0 else 0
 
 
-def breaches(values: Mapping[Monomial, fmpq]) -> Iterator[Breach]:
-    for m, value in values.items():
+def breaches(facts: Sequence[Constraint], values: Mapping[Monomial, fmpq]) -> Iterator[Breach]:
+    """The facts hold where the monomials have these values."""
+    yield from _of_monomials(dict.fromkeys(m for g, _ in facts for m in g.terms if monomial_degree(m) > 1), values)
+    for fact in facts:
+        if len(fact.polynomial.terms) > 1 and (found := proper_factors(fact.polynomial)):
+            yield from _of_factors(fact, *found, values)
+
+
+def _of_factors(fact: Constraint, scale: fmpq, factors: Sequence[tuple[Poly, int]],
+                values: Mapping[Monomial, fmpq]) -> Iterator[Breach]:
+    signs = [_sign(sum((c * values.get(m, ZERO) for m, c in f.terms.items() if m), f[()])) for f, _ in factors]
+    scale *= prod(sign**k for sign, (_, k) in zip(signs, factors, strict=True))
+    if allows(fact, scale):
+        return
+    if not scale:
+        f = factors[signs.index(0)][0]
+        yield Breach((Constraint(f, ">="), Constraint(-f, ">="), fact), partial(vanishing, f, fact))
+        return
+    premises = [Constraint(f.scaled(sign), ">") for sign, (f, _) in zip(signs, factors, strict=True)]
+    product = Product(tuple(h for h, (_, k) in zip(premises, factors, strict=True) for _ in range(k)))
+    yield Breach((*premises, fact), partial(refutation, [product, single(fact, -1 / scale)]))
+
+
+def _of_monomials(monomials: Iterable[Monomial], values: Mapping[Monomial, fmpq]) -> Iterator[Breach]:
+    for m in monomials:
         signs = {v: _sign(values.get(((v, 1),), ZERO)) for v, _ in m}
-        due, found = prod(signs[v] ** e for v, e in m), _sign(value)
+        due, found = prod(signs[v] ** e for v, e in m), _sign(values.get(m, ZERO))
         if due == found:
             continue
         ends: Signs

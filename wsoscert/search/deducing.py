@@ -1,6 +1,7 @@
 """Refute a case by reasoning that needs no cone, or hand on the smaller cases that such reasoning leaves."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from ..check.statement import Constraint
 from ..core.argument import Argument
@@ -53,32 +54,26 @@ def by_signs(goal: Goal) -> list[Ladder[Finding]]:
 
 
 def by_few_hypotheses(goal: Goal) -> list[Ladder[Finding]]:
-    def attempts(cores: list[list[Constraint]]) -> Iterator[Attempt[Argument]]:
-        for core in cores:
-            yield Attempt("few hypotheses", 0, goal.settle(_with_claim(goal.case, core), _OWN))
-
-    def work() -> Work[Argument | None]:
-        deduction = Deduction(goal.case)
-        if found := (yield from deduction.refute()):
-            return found
-        facts = deduction.comparisons()
-        yield SECONDS_PER_FACTOR * sum(len(m) for g, _ in facts for m in g.terms)
-        cores = likely_cores(facts, deduction.box)
-        if _has_claim(goal.case):  # then the other strategies have the whole case in hand
-            cores = [core for core in cores if len(core) < len(facts)]
-        elif facts not in cores:
-            cores.append(facts)
-        found = yield from first_of([Ladder(1, attempts(cores), 0)], goal.session)
-        return found and deduction.back(found)
-
-    return _later(goal, "few hypotheses", work())
+    return _later(goal, "few hypotheses", _on_cores(goal, goal.case))
 
 
 def by_elimination(goal: Goal) -> list[Ladder[Finding]]:
-    def finish(case: Case) -> Work[Argument | None]:
-        return goal.settle(_with_claim(case, case.facts), [by_deduction, by_signs, by_elimination])
-
-    return _later(goal, "eliminating variables", projected(goal.case, finish))
+    return _later(goal, "eliminating variables", projected(goal.case, partial(_on_cores, goal)))
 
 
-_OWN = (by_deduction, by_signs, by_few_hypotheses, by_elimination)
+def _on_cores(goal: Goal, case: Case) -> Work[Argument | None]:
+    deduction = Deduction(case)
+    if found := (yield from deduction.refute()):
+        return found
+    facts = deduction.comparisons()
+    yield SECONDS_PER_FACTOR * sum(len(m) for g, _ in facts for m in g.terms)
+
+    def attempts() -> Iterator[Attempt[Argument]]:
+        for core in likely_cores(facts, deduction.box):
+            is_whole = len(core) == len(facts)
+            if not (is_whole and _has_claim(case)):  # the other strategies have that one in hand
+                without = [by_deduction, by_signs, by_few_hypotheses, *[by_elimination] * is_whole]
+                yield Attempt("few hypotheses", 0, goal.settle(_with_claim(case, core), without))
+
+    found = yield from first_of([Ladder(1, attempts(), 0)], goal.session)
+    return found and deduction.back(found)
