@@ -50,7 +50,7 @@ class Cubes:
         self._breaches: set[tuple[Constraint, ...]] = set()
         self._signs: dict[int, None] = {}  # the literals that the rule of signs has brought in
         self._plan: list[int] = []  # literals to decide next
-        self._open: dict[tuple[Constraint, ...], Deduction | None] = {}  # with None, products did not help either
+        self._open: set[tuple[tuple[Constraint, ...], bool]] = set()
         for m in dict.fromkeys(m for g, _ in atoms([*case.comparisons(), *case.choices]) for m in g.terms):
             if square := even_power(m):
                 self._simplex.require(square, square.polynomial())
@@ -144,17 +144,13 @@ class Cubes:
         return cube
 
     def _is_closed(self, cube: tuple[Constraint, ...], *, multiplies: bool = False) -> Work[bool]:
-        found = None
-        if cube not in self._open:
-            self._open[cube] = deduction = Deduction(Case(self.case.width, cube, integers=self.case.integers))
-            found = yield from deduction.refute()
-        if not found and multiplies and (waiting := self._open[cube]):
-            self._open[cube] = None
-            found = yield from waiting.multiply()
-        if found:
-            self.close(found)
-            del self._open[cube]
-        return bool(found)
+        if (cube, multiplies) not in self._open:
+            deduction = Deduction(Case(self.case.width, cube, integers=self.case.integers))
+            if found := (yield from deduction.refute()) or (multiplies and (yield from deduction.multiply())):
+                self.close(found)
+                return True
+            self._open.add((cube, multiplies))
+        return False
 
     def _mends_signs(self, found: Sequence[Breach]) -> bool:
         """Add the clauses that the solution breaks, and plan to assume their premises."""

@@ -161,7 +161,8 @@ def divided_at(g: Poly, v: int, value: Poly) -> tuple[Poly, Poly]:
     parts = by_powers(g, v)
     rest, quotient = parts[max(parts)], NOUGHT
     for power in reversed(range(max(parts))):
-        quotient, rest = quotient * Poly.variable(v) + rest if quotient else rest, rest * value + parts.get(power, NOUGHT)
+        quotient = quotient * Poly.variable(v) + rest if quotient else rest
+        rest = rest * value + parts.get(power, NOUGHT)
     return rest, quotient
 
 

@@ -44,8 +44,9 @@ def _pruned(columns: list[Column]) -> list[Column]:
     while True:
         counts = Counter((m, sign) for product, g in columns for m, c in g.terms.items()
                          for sign in ((True, False) if product.relation() == "=" else (c > 0,)))
-        kept = [(product, g) for product, g in columns for own in [product.relation() == "="]
-                if all(counts[m, c < 0] > own for m, c in g.terms.items() if m)]
+        kept = [(product, g) for product, g in columns for is_free in [product.relation() == "="]
+                if all(counts[m, True] + counts[m, False] > 2 if is_free else counts[m, c < 0]
+                       for m, c in g.terms.items() if m)]
         if len(kept) == len(columns):
             return kept
         columns = kept

@@ -53,7 +53,7 @@ def projected(case: Case, finish: Finish, splits: int = _MOST_SPLITS, is_new: bo
     signs = {primitive(g.scaled(t)): fact for fact in facts for g in [fact.polynomial] for t in (1, -1)
              if fact.relation != ">="}
     steps = [step for v in variables if len(variables) > 1 and (step := _step(deduction, v, holding[v], signs))
-             and step.splits <= splits and step.terms <= _MOST_TERMS]
+             and step.splits <= splits and step.terms <= _MOST_TERMS and not (step.loses_range and is_new)]
     if steps:
         step = min(steps, key=lambda step: step[:4])
 

@@ -70,9 +70,8 @@ def _on_cores(goal: Goal, case: Case) -> Work[Argument | None]:
 
     def attempts() -> Iterator[Attempt[Argument]]:
         for core in likely_cores(facts, deduction.box):
-            is_whole = len(core) == len(facts)
-            if not (is_whole and _has_claim(case)):  # the other strategies have that one in hand
-                without = [by_deduction, by_signs, by_few_hypotheses, *[by_elimination] * is_whole]
+            if len(core) < len(facts) or not _has_claim(case):  # else the other strategies have it in hand
+                without = [by_deduction, by_signs, by_few_hypotheses]
                 yield Attempt("few hypotheses", 0, goal.settle(_with_claim(case, core), without))
 
     found = yield from first_of([Ladder(1, attempts(), 0)], goal.session)

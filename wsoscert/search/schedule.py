@@ -10,7 +10,7 @@ from .exact import by_exact_proof
 from .goal import Goal
 from .session import Options
 from .simplices import by_simplices
-from .splitting import by_cases
+from .splitting import by_cases, by_disequalities
 from .strategy import Strategy
 
 PROVING: Sequence[Strategy[Goal]] = (
@@ -19,6 +19,7 @@ PROVING: Sequence[Strategy[Goal]] = (
     by_algebra,
     by_simplices,
     by_cases,
+    by_disequalities,
     by_signs,
     by_few_hypotheses,
     by_elimination,

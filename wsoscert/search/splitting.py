@@ -8,6 +8,8 @@ from ..core.case import Case
 from ..core.formulas import nonzero, opposite_of
 from ..core.work import Work
 from ..deduce.cubes import Cubes
+from ..deduce.disequalities import as_sums_of_squares
+from .claims import Claim
 from .goal import Goal
 from .race import first_of
 from .strategy import Attempt, Finding, Ladder
@@ -26,6 +28,20 @@ def by_cases(goal: Goal) -> list[Ladder[Finding]]:
     is_raw = any(_is_decided_definition(choice, given) for choice in case.choices)
     return [Ladder(_RELUCTANCE_BEFORE_REWRITING if is_raw else _RELUCTANCE,
                    [Attempt("splitting into cases", 0, _by_cubes(goal))], 0.02 * is_raw)]
+
+
+def by_disequalities(goal: Goal) -> list[Ladder[Finding]]:
+    """A strict claim may fail just where they do, as Lyapunov's conditions fail at the origin."""
+    def work() -> Work[Argument | None]:
+        if not (lemmas := as_sums_of_squares(case)):
+            return None
+        found = yield from first_of(Claim.of(lemmas.case, goal.session).negation_ladders(), goal.session)
+        return found and lemmas.back(found)
+
+    case = goal.case
+    if not case.choices or not case.claim or case.claim.relation == ">" or case.named:
+        return []
+    return [Ladder(_RELUCTANCE, [Attempt("disequalities as squares", 0, work())])]
 
 
 def _is_decided_definition(choice: Choice, given: set[Hypothesis]) -> bool:
