@@ -33,7 +33,7 @@ def by_deduction(goal: Goal) -> list[Ladder[Finding]]:
 def _later(goal: Goal, name: str, work: Work[Argument | None]) -> list[Ladder[Finding]]:
     if _has_claim(goal.case) or goal.case.choices:
         return [Ladder(_RELUCTANCE_WITH_CLAIM, [Attempt(name, 0, work)], _DELAY_WITH_CLAIM)]
-    return [Ladder(0.5, [Attempt(name, 0, work)], 0.005)]
+    return [Ladder(0.5, [Attempt(name, 0, work)], goal.head_start() + 0.005)]
 
 
 def _with_claim(case: Case, facts: Sequence[Constraint]) -> Case:
