@@ -70,6 +70,11 @@ class Cell:
                                                  for column in zip(*self.vertices, strict=True)))
         return self._forms[p]
 
+    def polynomial(self, form: fmpq_mpoly) -> Poly:
+        """The inverse of `form`."""
+        coordinates = {k: facet.coordinate() for k, facet in enumerate(self.facets)}
+        return Poly.from_flint(form, range(len(coordinates))).compose(coordinates)
+
     def halves(self, cut: Cut) -> tuple[Cell, Cell]:
         """The half at vertex i, with the fact that the cut gives it, and the half at vertex j, with its negation."""
         i, j, a, b = cut

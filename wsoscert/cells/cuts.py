@@ -24,12 +24,32 @@ def linear_cut(values: Sequence[fmpq]) -> Cut | None:
     return Cut(i, j, -values[j], values[i]) if values[j] < 0 < values[i] else None
 
 
+def _middle(cell: Cell, i: int, j: int) -> Cut:
+    """Near the middle of the edge, with small numbers."""
+    sizes = [max(map(abs, cell.vertices[k])) for k in (i, j)]
+    return Cut(i, j, ONE, power_of_two(int(log2(sizes[0] / sizes[1]) / 2)))
+
+
+def longest_edge(cell: Cell, active: Sequence[int]) -> Cut:
+    return _middle(cell, *max(combinations(active, 2), key=lambda pair: _length(cell, *pair)))
+
+
+def through(cell: Cell, y: Vector, active: Sequence[int]) -> Cut:
+    """The first of the cuts that make the point y a vertex."""
+    i, j = sorted((k for k in active if y[k]), key=lambda k: -sum(map(abs, cell.vertices[k])))[:2]
+    return Cut(i, j, y[i], y[j])
+
+
 class Cutter:
     def __init__(self) -> None:
         self._zeros: dict[Poly, list[Vector]] = {}
-        self.seconds = 0.0
+        self.seconds = 0.0  # by the forecasts, since the last call of `spent`
 
-    def halves(self, cell: Cell, g: Poly) -> tuple[Cell, Cell] | None:
+    def spent(self) -> float:
+        seconds, self.seconds = self.seconds, 0.0
+        return seconds
+
+    def halves(self, cell: Cell, g: Poly, is_clear: bool) -> tuple[Cell, Cell] | None:
         """For a g that is to be shown at most 0."""
         form, n = -cell.form(g), len(cell.facets)
         if g.degree() == 1:
@@ -39,11 +59,9 @@ class Cutter:
             return cell.halves(cut)
         best: tuple[float, tuple[Cell, Cell]] | None = None
         pairs = sorted(_promising_pairs(form), key=lambda pair: -_length(cell, *pair))
-        for i, j in pairs[:_MOST_TRIALS]:
-            sizes = [max(map(abs, cell.vertices[k])) for k in (i, j)]
-            ratio = power_of_two(int(log2(sizes[0] / sizes[1]) / 2))
-            halves = cell.halves(Cut(i, j, ONE, ratio))
-            left = sum(c > 0 for half in halves for c in half.form(g).coeffs()) if len(pairs) > 1 else 0
+        for i, j in pairs[: _MOST_TRIALS if is_clear else 1]:
+            halves = cell.halves(_middle(cell, i, j))
+            left = sum(c > 0 for half in halves for c in half.form(g).coeffs()) if len(pairs) > 1 and is_clear else 0
             self.seconds += 2e-5 * len(form)
             if not left:
                 return halves
@@ -56,21 +74,24 @@ class Cutter:
         top = 1 if g in self._zeros else max(int(_GRID_POINTS ** (1 / len(active))) - 1, 1)
         zeros = self._zeros.setdefault(g, [])
         candidates = [cell.coordinates(zero) for zero in zeros]
-        fresh = [*_grid(active, len(cell.facets), min(top, 4)), *_simplest(cell, active)]
+        fresh = [*grid(active, len(cell.facets), min(top, 4)), *_simplest(cell, active)]
         self.seconds += len(fresh) * (2e-5 + 4e-7 * len(form))
-        for y in fresh:
-            if min(y) >= 0 and form(*y) == 0 and all(form.derivative(k)(*y) == 0 for k in active if y[k]):
-                zeros += [cell.point(y)] * (y not in candidates and sum(map(bool, y)) > 1)
+        faces = {frozenset(k for k in active if m[k]) for m in form.monoms()}
+
+        def is_isolated(y: Vector) -> bool:
+            """Not on a face of the cell on which the form vanishes throughout."""
+            support = {k for k in active if y[k]}
+            return min(y) >= 0 and len(support) > 1 and any(face <= support for face in faces)
+
+        for y in filter(is_isolated, fresh):
+            if form(*y) == 0 and all(form.derivative(k)(*y) == 0 for k in active if y[k]):
+                zeros += [cell.point(y)] * (y not in candidates)
                 candidates.append(y)
-        supports = [([k for k in active if y[k]], y) for y in candidates if min(y) >= 0]
-        support, y = max(supports, key=lambda pair: len(pair[0]), default=([], []))
-        if len(support) < 2:
-            return None
-        i, j = sorted(support, key=lambda k: -sum(map(abs, cell.vertices[k])))[:2]
-        return Cut(i, j, y[i], y[j])
+        y = max(filter(is_isolated, candidates), key=lambda y: sum(map(bool, y)), default=[])
+        return through(cell, y, active) if y else None
 
 
-def _grid(active: Sequence[int], size: int, top: int) -> Iterator[Vector]:
+def grid(active: Sequence[int], size: int, top: int) -> Iterator[Vector]:
     for values in sorted(product(range(top + 1), repeat=len(active)), key=max):
         if sum(map(bool, values)) > 1 and gcd(*values) == 1:
             chosen = dict(zip(active, values, strict=True))
@@ -100,9 +121,9 @@ def _promising_pairs(form: fmpq_mpoly) -> list[tuple[int, int]]:
         for k in active:
             top = max(m[k] for m, _ in terms)
             lowest = [(m, c) for m, c in terms if m[k] == top]
-            if len(lowest) < len(terms) and any(c < 0 for _, c in lowest):
+            if len(lowest) < len(terms) and len({c < 0 for _, c in lowest}) == 2:
                 terms, active = lowest, [i for i in active if i != k]
                 break
         else:
             break
-    return [(i, j) for i, j in combinations(active, 2) if any(c < 0 and (m[i] or m[j]) for m, c in terms)]
+    return list(combinations([k for k in active if len({m[k] for m, _ in terms}) > 1], 2))

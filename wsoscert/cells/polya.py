@@ -9,7 +9,7 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_mat, fmpq_mpoly
 
 from ..check.certificate import Block, Identity
-from ..check.polynomial import ONE, Poly
+from ..check.polynomial import ONE
 from ..check.statement import Constraint
 from ..core.argument import Argument, leaf
 from ..core.polynomials import UNIT
@@ -72,10 +72,9 @@ def _leaf(cell: Cell, positive: Sequence[Constraint], factor: fmpq, parts: Seque
     hypotheses = list(dict.fromkeys(filter(None, [*(facet.fact for facet in cell.facets), *positive, weak])))
     places = [(hypotheses.index(facet.fact),) if facet.fact else () for facet in cell.facets]
     unscaled = [z * facet.scale for z, facet in zip(cell.context.gens(), cell.facets, strict=True)]
-    coordinates = {k: facet.coordinate() for k, facet in enumerate(cell.facets)}
     blocks = [Block.square((hypotheses.index(weak),), UNIT, 1 / factor)] if weak else []
     for weights, root in parts:
-        basis = (UNIT if root is None else Poly.from_flint(root, range(len(places))).compose(coordinates),)
+        basis = (UNIT if root is None else cell.polynomial(root),)
         blocks += [Block(sum([place * int(e) for place, e in zip(places, m, strict=True)], ()), basis, _ONE_BY_ONE, c)
                    for m, c in (weights / factor).compose(*unscaled).terms()]
     return leaf(hypotheses, Identity({}, tuple(map(hypotheses.index, positive)), tuple(blocks)))

@@ -5,13 +5,13 @@ and P^2 - Q^2 e >= 0. Which rule holds differs from place to place, so each cell
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
-from math import gcd
+from functools import cache, partial
+from math import comb, gcd
 from typing import NamedTuple
 
 from flint import fmpq
 
-from ..check.polynomial import ONE, Poly, monomial_degree
+from ..check.polynomial import ONE, Poly, monomial_degree, sum_of_products
 from ..check.statement import Constraint
 from ..core.argument import Argument, Term, absurdity
 from ..core.polynomials import UNIT, by_powers, primitive, pseudo_division, ratio_of
@@ -40,6 +40,11 @@ class Rule(NamedTuple):
     proof: Callable[[], Argument]  # against the fact, from the premises
 
 
+class Offer(NamedTuple):
+    premises: list[Constraint]  # the cheap ones
+    rule: Callable[[], Rule]
+
+
 def homogenized(g: Poly, variable: int) -> Poly:
     """By a variable that comes after all of g's."""
     degree = g.degree()
@@ -47,16 +52,19 @@ def homogenized(g: Poly, variable: int) -> Poly:
                  for m, c in g.terms.items()})
 
 
-def root_rules(fact: Constraint, root: Root) -> Iterator[Rule]:
-    """Cheapest first. The later ones are not computed until they are asked for."""
+def root_rules(fact: Constraint, root: Root) -> Iterator[Offer]:
+    """Cheapest first."""
     v, is_weak = root.variable, fact.relation == ">="
     g = homogenized(fact.polynomial, v) if root.is_one() else fact.polynomial
     powers = by_powers(g, v)
     step = gcd(root.k, *powers)
     k, s = root.k // step, Poly.variable(v) ** step  # g is a polynomial in s, and s^k is known
 
-    def rule(reached: Poly, others: list[Constraint], scale: fmpq, power: int,
-             terms: Callable[[], list[Term]] = list) -> Rule:
+    def offer(reached: Callable[[], Poly], others: list[Constraint], scale: fmpq, power: int,
+              terms: Sequence[Term] = ()) -> Offer:
+        return Offer(others, cache(lambda: rule(reached(), others, scale, power, terms)))
+
+    def rule(reached: Poly, others: list[Constraint], scale: fmpq, power: int, terms: Sequence[Term]) -> Rule:
         """`reached` is scale * g^power + the terms, and so positive. The last premise is that it is not."""
         m, q, rest = pseudo_division(reached, root.relation, v)
         c, facts = root.positive(m)
@@ -67,7 +75,7 @@ def root_rules(fact: Constraint, root: Root) -> Iterator[Rule]:
         unit = ratio_of(-rest, last.polynomial) if rest else ONE
 
         def proof() -> Argument:
-            sums = [(c * a, [*facts, *weight], at_one(p)) for a, weight, p in terms()]
+            sums = [(c * a, [*facts, *weight], at_one(p)) for a, weight, p in terms]
             multiples = [(root.equality, -at_one(q))]
             if is_weak:
                 return absurdity([last], unit, [(c * scale, [*facts, *[fact] * power], UNIT), *sums], multiples)
@@ -78,8 +86,8 @@ def root_rules(fact: Constraint, root: Root) -> Iterator[Rule]:
     def at_one(p: Poly) -> Poly:
         return Poly.sum(by_powers(p, v).values()) if root.is_one() else p
 
-    def minus(j: int) -> tuple[list[Constraint], Callable[[fmpq, int], list[Term]]]:
-        """The premise that the part with s^j is not positive, and that part as a term, negated and times g^power."""
+    def minus(j: int) -> tuple[list[Constraint], fmpq, list[Constraint]]:
+        """The premise that the part with s^j is not positive, and minus that part as a number times facts."""
         shift = j * step
         cofactor = at_one(Poly({tuple((u, e - shift * (u == v)) for u, e in m if (u, e) != (v, shift)): -c
                                 for m, c in parts[j].terms.items()}))
@@ -88,31 +96,33 @@ def root_rules(fact: Constraint, root: Root) -> Iterator[Rule]:
         weight = [premise]
         if root.sign and shift:
             weight, c = weight + [root.sign] * shift, c / root.sign.polynomial[((v, 1),)] ** shift
-        return [premise], lambda a, power: [(a * c, [*weight, *[fact] * power], UNIT)]
+        return [premise], c, weight
 
     if max(powers) >= root.k:
-        yield rule(g, [], ONE, 1)
+        yield offer(lambda: g, [], ONE, 1)
         return
     prime = next(p for p in range(2, k + 1) if k % p == 0)
     parts = [Poly.sum(p * s ** (e // step) for e, p in powers.items() if e // step % prime == j) for j in range(prime)]
     present = [j for j, part in enumerate(parts) if part]
-    usable = [j for j in present if j == 0 or root.sign or root.is_one()]
-    for j in [j for j in usable if j][-1:]:  # drop a part that is not positive
-        premises, term = minus(j)
-        yield rule(g - parts[j], premises, ONE, 1, partial(term, ONE, 0))
-    if prime == 2:
-        X, Y = parts
-        for j in usable:  # with X <= 0, Y^2 - X^2 = g^2 + 2 g (-X)
-            premises, term = minus(j)
-            yield rule(g * (Y - X if j == 0 else X - Y), premises, ONE, 2, partial(term, fmpq(2), 1))
-    elif prime == 3:
-        X, Y, Z = parts
-        norm = X**3 + Y**3 + Z**3 - (X * Y * Z).scaled(3)
-        for j in usable:  # with X <= 0, the norm is g^3 / 4 + 3/2 g^2 (-X) + 9/4 g X^2 + 3/4 g (Y - Z)^2
-            premises, term = minus(j)
-            squares: list[Term] = [(fmpq(9, 4), [fact], parts[j]), (fmpq(3, 4), [fact], parts[j - 1] - parts[j - 2])]
-            yield rule(norm, premises, fmpq(1, 4), 3, partial(_joined, partial(term, fmpq(3, 2), 2), squares))
+    negated = {j: minus(j) for j in present if j == 0 or root.sign or root.is_one()}
+    if top := max(negated, default=0):  # drop a part that is not positive
+        premises, c, weight = negated[top]
+        yield offer(lambda: g - parts[top], premises, ONE, 1, [(c, weight, UNIT)])
+    for j, (premises, c, weight) in negated.items():
+        X, others = parts[j], [part for i, part in enumerate(parts) if i != j and part]
+        if len(others) <= 1:  # with X <= 0, (g - X)^p - (-X)^p is g^p plus terms g^i (-X)^(p - i)
+            terms: list[Term] = [(comb(prime, i) * c ** (prime - i), weight * (prime - i) + [fact] * i, UNIT)
+                                 for i in range(1, prime)]
+            yield offer(partial(_difference_of_powers, g, X, prime), premises, ONE, prime, terms)
+        elif prime == 3:  # with X <= 0, the norm is g^3 / 4 + 3/2 g^2 (-X) + 9/4 g X^2 + 3/4 g (Y - Z)^2
+            terms = [(c * 3 / 2, [*weight, fact, fact], UNIT), (fmpq(9, 4), [fact], X),
+                     (fmpq(3, 4), [fact], others[0] - others[1])]
+            yield offer(partial(_norm, *parts), premises, fmpq(1, 4), 3, terms)
 
 
-def _joined(first: Callable[[], list[Term]], others: list[Term]) -> list[Term]:
-    return first() + others
+def _difference_of_powers(g: Poly, X: Poly, p: int) -> Poly:
+    return sum_of_products([(ONE, [g - X] * p), (-ONE if p % 2 == 0 else ONE, [X] * p)])
+
+
+def _norm(X: Poly, Y: Poly, Z: Poly) -> Poly:
+    return sum_of_products([(ONE, [X] * 3), (ONE, [Y] * 3), (ONE, [Z] * 3), (-3 * ONE, [X, Y, Z])])

@@ -10,70 +10,87 @@ from ..core.argument import Argument, split
 from ..core.case import Case
 from ..core.formulas import opposite_of
 from ..core.work import Work
+from ..rewrite.elimination import eliminate_linear
 from ..rewrite.knowledge import Knowledge
 from .cell import Cell, row_of
 from .cuts import Cutter, linear_cut
-from .judge import Blocked, Judge, Proved
+from .judge import Blocked, Hearing, Judge, Proved
 
 MOST_VARIABLES = 9  # the cells around one zero can number the factorial of this
 _DEPTH_PER_VARIABLE = 12  # cuts; deeper than that, a zero is irrational or too flat
+_CELL_SECONDS = 5e-4
 Proof = Callable[[], Argument]  # leaves are made only once the whole tree stands
+Halves = tuple[Cell, Cell]
 
 
-def subdivide(case: Case) -> Work[Argument | None]:
-    yield 0
-    known = Knowledge(case)
-    search = _Subdivision(known)
-    if not 0 < len(search.variables) <= MOST_VARIABLES:
-        return None
-    proof = yield from search.polyhedron(search.linear)
-    return known.back(proof()) if proof else None
+class Subdivision:
+    def __init__(self, case: Case) -> None:
+        self.known = Knowledge(case)
+        eliminate_linear(self.known)
+        self.judge, self.cutter, case = Judge(self.known), Cutter(), self.known.case
+        self.variables = self.judge.variables
+        inequalities = [fact for fact in case.comparisons() if fact.relation != "="]
+        self.linear = [fact for fact in inequalities if self.judge.is_linear(fact.polynomial)]
+        self.curved = [fact for fact in reversed(inequalities) if fact not in self.linear
+                       and (fact == case.claim or not self.known.is_implied(fact))]
 
+    def refute(self) -> Work[Argument | None]:
+        yield _CELL_SECONDS
+        proof = (yield from self._polyhedron(self.linear)) if 0 < len(self.variables) <= MOST_VARIABLES else None
+        return self.known.back(proof()) if proof else None
 
-class _Subdivision:
-    def __init__(self, known: Knowledge) -> None:
-        self.judge, self.cutter, case = Judge(known), Cutter(), known.case
-        self.variables = [v for v in case.variables() if v not in self.judge.roots]
-        inequalities = [fact for fact in reversed(case.comparisons()) if fact.relation != "="]
-        self.linear = [fact for fact in reversed(inequalities) if self.judge.is_linear(fact.polynomial)]
-        self.curved = [fact for fact in inequalities if fact not in self.linear
-                       and (fact == case.claim or not known.is_implied(fact))]
-
-    def polyhedron(self, linear: Sequence[Constraint]) -> Work[Proof | None]:
+    def _polyhedron(self, linear: Sequence[Constraint]) -> Work[Proof | None]:
         """Where the facts leave a whole line, split on the sign of a variable."""
         chosen: list[Constraint | None] = [None]
         signs = [Constraint(Poly.variable(v), ">=") for v in self.variables]
         for fact in [*sorted(linear, key=lambda fact: (len(fact.polynomial.terms), fact.relation)), *signs]:
             if fmpq_mat([row_of(other, self.variables) for other in (*chosen, fact)]).rank() > len(chosen):
                 if fact not in linear:
-                    return (yield from _both(fact, self.polyhedron([*linear, fact]),
-                                             self.polyhedron([*linear, opposite_of(fact)])))
+                    return (yield from _both(fact, self._polyhedron([*linear, fact]),
+                                             self._polyhedron([*linear, opposite_of(fact)])))
                 chosen.append(fact)
-        return (yield from self._cell(_tightest(self.variables, chosen, linear), linear))
+        return (yield from self.first_cell(_tightest(self.variables, chosen, linear), linear))
 
-    def _cell(self, cell: Cell, linear: Sequence[Constraint]) -> Work[Proof | None]:
-        judged = self.judge.on(cell)
-        crossing = [(fact, values) for fact in linear if min(values := cell.values(fact)) < 0 or not any(values)
-                    or max(values) == 0]
-        blocked: Blocked | None = None
-        for fact in [*(fact for fact, values in crossing if max(values) <= 0), *self.curved]:
-            verdict = judged(fact)
+    def first_cell(self, cell: Cell, linear: Sequence[Constraint]) -> Work[Proof | None]:
+        return (yield from self.cell(cell, linear, self.curved))
+
+    def cell(self, cell: Cell, linear: Sequence[Constraint], curved: Sequence[Constraint]) -> Work[Proof | None]:
+        """`linear` are the facts that may still cross the cell."""
+        hearing, blocked = Hearing(self.judge, cell), None
+        crossing = [(fact, values) for fact in linear if min(values := cell.values(fact)) < 0 or max(values) == 0]
+        for fact in [*(fact for fact, values in crossing if max(values) <= 0), *curved]:
+            verdict = hearing.against(fact)
             if isinstance(verdict, Proved):
                 yield self.judge.spent() + verdict.seconds
                 return verdict.argument
             blocked = blocked or verdict
-        seconds, self.cutter.seconds = self.cutter.seconds, 0.0
-        yield 5e-4 + self.judge.spent() + seconds
-        cut = next(filter(None, (linear_cut(values) for _, values in crossing)), None)
-        if cell.depth > _DEPTH_PER_VARIABLE * len(self.variables) or not (cut or blocked):
+        yield _CELL_SECONDS + self.judge.spent() + self.cutter.spent()
+        linear = [fact for fact, _ in crossing]
+        if cut := next(filter(None, (linear_cut(values) for _, values in crossing)), None):
+            return (yield from self.halved(cell, cell.halves(cut), linear, curved))
+        return (yield from self.inside(hearing, linear, curved, blocked))
+
+    def inside(self, hearing: Hearing, linear: Sequence[Constraint], curved: Sequence[Constraint],
+               blocked: Blocked | None) -> Work[Proof | None]:
+        """On a cell that no linear fact crosses. Once a way looks clear, only its last step is left to the parts."""
+        if blocked is None:
             return None
-        halves = cell.halves(cut) if cut else self.cutter.halves(cell, blocked.fact.polynomial) if blocked else None
-        if not halves:
+        if blocked.is_clear and blocked.back and blocked.fact not in curved:
+            return then((yield from self.cell(hearing.cell, linear, [blocked.fact])), blocked.back)
+        halves = self.cutter.halves(hearing.cell, blocked.fact.polynomial, blocked.is_clear)
+        return (yield from self.halved(hearing.cell, halves, linear, curved))
+
+    def halved(self, cell: Cell, halves: Halves | None, linear: Sequence[Constraint],
+               curved: Sequence[Constraint]) -> Work[Proof | None]:
+        if halves is None or cell.depth > _DEPTH_PER_VARIABLE * len(self.variables):
             return None
         (wall,) = (new.fact for new, old in zip(halves[0].facets, cell.facets, strict=True) if new.fact != old.fact)
         assert wall
-        linear = [fact for fact, _ in crossing]
-        return (yield from _both(wall, self._cell(halves[0], linear), self._cell(halves[1], linear)))
+        return (yield from _both(wall, self.cell(halves[0], linear, curved), self.cell(halves[1], linear, curved)))
+
+
+def then(proof: Proof | None, back: Callable[[Argument], Argument]) -> Proof | None:
+    return (lambda: back(proof())) if proof else None
 
 
 def _both(fact: Constraint, holds: Work[Proof | None], fails: Work[Proof | None]) -> Work[Proof | None]:

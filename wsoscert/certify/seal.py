@@ -31,7 +31,7 @@ def resealed(status: str, certificate: data.Certificate, dual_only: bool) -> Res
             return resealed(status, without_grams(certificate), False)
         note = "this proof has no dual vector that stands for it, so the certificate keeps its Gram matrices"
     text = write_certificate(certificate)
-    accepted = checked(Source("the new certificate", text))
+    accepted = checked(Source("the new certificate", text), is_new=True)
     if accepted.problem != certificate.problem._replace(labels=()) or accepted.bound != certificate.bound:
         raise InvalidProof("the certificate does not read back as it was written")
     result, first = describe(status, accepted), certificate.nodes[0]

@@ -6,7 +6,7 @@ a branch whose child does not use what the branch gave it. `numbered` turns an a
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -18,7 +18,7 @@ from ..check.polynomial import Poly
 from ..check.statement import Choice, Comparison, Constraint, Formula, Hypothesis, translated
 from .formulas import mapped_choice, mapped_formula
 from .limits import room_to_nest
-from .polynomials import UNIT
+from .polynomials import UNIT, renumbered
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,17 +117,35 @@ def in_x(change: Mapping[int, tuple[fmpq, fmpq]]) -> dict[int, Poly]:
 
 def substituted(argument: Argument, images: Mapping[int, Poly]) -> Argument:
     """The same argument with polynomials put in for variables, in its hypotheses too."""
-    image = cache(lambda p: p.compose(images))
+    def identity(old: Identity) -> Identity:
+        to_x = in_x(old.change)
+        return _with_polynomials(old, cache(lambda p: image(p.compose(to_x))))._replace(change={})
 
+    image = cache(lambda p: p.compose(images))
+    return _mapped(argument, image, identity)
+
+
+def permuted(argument: Argument, places: Mapping[int, int]) -> Argument:
+    """The same argument with variable places[v] for each variable v."""
+    if all(u == v for u, v in places.items()):
+        return argument
+    image = cache(lambda p: renumbered(p, places))
+    return _mapped(argument, image, lambda old: _with_polynomials(old, image)._replace(
+        change={places[v]: pair for v, pair in old.change.items()}))
+
+
+def _with_polynomials(identity: Identity, image: Callable[[Poly], Poly]) -> Identity:
+    blocks = tuple([block if block.basis[0] is UNIT and len(block.basis) == 1 else
+                    block._replace(basis=tuple(map(image, block.basis))) for block in identity.blocks])
+    return Identity(identity.change, identity.strict, blocks, tuple((j, image(p)) for j, p in identity.equalities))
+
+
+def _mapped(argument: Argument, image: Callable[[Poly], Poly], identity: Callable[[Identity], Identity]) -> Argument:
     @cache
     def moved(part: Argument) -> Argument:
         if isinstance(part, Leaf):
-            change, strict, blocks, equalities, _, _ = part.identity
-            to_x = in_x(change)
-            in_place = cache(lambda p: image(p.compose(to_x)))
-            return leaf([Constraint(image(g), relation) for g, relation in part.hypotheses], Identity(
-                {}, strict, tuple(Block(w, tuple(map(in_place, basis)), S, c) for w, basis, S, c in blocks),
-                tuple((j, in_place(multiplier)) for j, multiplier in equalities)))
+            hypotheses = tuple(Constraint(image(g), relation) for g, relation in part.hypotheses)
+            return Leaf(hypotheses, identity(part.identity), frozenset(hypotheses))
         children = [moved(child) for _, child in part.children]
         if isinstance(part.on, Choice):
             return cases(mapped_choice(part.on, image), children)

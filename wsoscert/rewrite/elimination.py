@@ -35,6 +35,21 @@ def eliminate(known: Knowledge, equality: Constraint, v: int) -> bool:
     return True
 
 
+def eliminate_linear(known: Knowledge) -> None:
+    while any(eliminate(known, h, v) for h, v, _ in solvable(known) if h.polynomial.degree() == 1):
+        pass
+
+
+def reduce_roots(known: Knowledge) -> None:
+    """Replace r^k by what it equals, for each root r."""
+    for v in sorted(known.case.named, reverse=True):
+        own = [h for h in known.case.facts if h.relation == "=" and max(h.polynomial.variables(), default=-1) == v]
+        if own and len(parts := by_powers(own[-1].polynomial, v)) == 2 and max(parts) > 1:
+            for fact in known.case.comparisons():
+                if fact != own[-1] and max(by_powers(fact.polynomial, v), default=0) >= max(parts):
+                    reduce_by(known, fact, own[-1], v)
+
+
 def reduce_by(known: Knowledge, fact: Constraint, equality: Constraint, v: int) -> None:
     """Replace the fact by its remainder as a polynomial in v."""
     m, q, remainder = pseudo_division(fact.polynomial, equality.polynomial, v)

@@ -1,5 +1,7 @@
 """Divide each comparison by those of its factors whose sign is known."""
 
+from flint import fmpq
+
 from ..check.polynomial import ONE, Poly
 from ..check.statement import Constraint
 from ..core.argument import Argument, absurdity, contradiction
@@ -21,6 +23,8 @@ def _divide(known: Knowledge, old: Constraint) -> None:
     scale, factors = factored(old.polynomial)
     if len(factors) == 1 == factors[0][1]:
         return
+    if old.relation == "=" and len(factors) == 1:
+        return _take_root(known, old, scale, *factors[0])
     facts, root, kept = list[Constraint](), UNIT, list[Poly]()
     for factor, k in factors:
         fact = known.sign(factor) or known.sign(-factor)
@@ -46,3 +50,10 @@ def _proof(old: Constraint, new: Constraint, m: Product) -> Argument:
     if old.relation == ">=":
         return absurdity([*m.facts, opposite_of(new)], m.scale, [(ONE, [old], UNIT)])
     return both_ways(new, lambda side, sign: absurdity([*m.facts, side], m.scale, [], [(old, Poly.constant(-sign))]))
+
+
+def _take_root(known: Knowledge, old: Constraint, scale: fmpq, factor: Poly, k: int) -> None:
+    """From scale * factor^k = 0."""
+    new = Constraint(factor, "=")
+    known.replace(old, known.derive(new, lambda: both_ways(new, lambda side, sign: contradiction(
+        [side] * k, [], [(old, Poly.constant(-(sign**k) / scale))]))))

@@ -1,7 +1,7 @@
 """Simplify a case as one would by hand, and refute the simpler one: resolve the definitions, clear the denominators,
 substitute what equalities define, and divide by factors of known sign."""
 
-from ..cells.subdivision import subdivide
+from ..cells.subdivision import Subdivision
 from ..check.polynomial import Poly
 from ..check.statement import Constraint
 from ..core.argument import Argument
@@ -9,7 +9,7 @@ from ..core.case import Case
 from ..core.formulas import opposite_of
 from ..core.polynomials import factored
 from ..core.work import Work
-from ..rewrite.elimination import eliminate, solvable
+from ..rewrite.elimination import eliminate, reduce_roots, solvable
 from ..rewrite.factoring import divide_out
 from ..rewrite.knowledge import Knowledge, is_nonzero_choice, nonzero_part
 from ..rewrite.resolution import Resolution
@@ -46,8 +46,8 @@ def _clear(known: Knowledge) -> Work[None]:
     """First the names of definitions, the last first, as a later one may hold the earlier; then linear equalities."""
     failed: set[tuple[Constraint, int]] = set()
     asked: set[Poly] = set()
-    while step := next(((h, v, c) for h, v, c in solvable(known) if (h, v) not in failed and (
-            v == max(h.polynomial.variables()) and v in known.case.named or h.polynomial.degree() == 1)), None):
+    while step := next(((h, v, c) for h, v, c in solvable(known) if (h, v) not in failed and v in known.case.named
+                        and v == max(h.polynomial.variables())), None):
         equality, v, coefficient = step
         yield from _find_signs(known, coefficient, asked)
         if not eliminate(known, equality, v):
@@ -55,6 +55,7 @@ def _clear(known: Knowledge) -> Work[None]:
         yield _seconds(known.case)
     for g in filter(None, map(nonzero_part, known.case.choices)):
         yield from _find_signs(known, g, asked)
+    reduce_roots(known)
     divide_out(known)
     known.tidy()
 
@@ -70,7 +71,7 @@ def _find_signs(known: Knowledge, p: Poly, asked: set[Poly]) -> Work[None]:
         facts = tuple(fact for fact in known.case.facts if fact.polynomial.variables() <= near)
         for fact in (Constraint(factor, ">="), Constraint(-factor, ">=")):
             case = known.case._replace(facts=facts, claim=opposite_of(fact))
-            proof = yield from within(_SIGN_SECONDS, subdivide(case))
+            proof = yield from within(_SIGN_SECONDS, Subdivision(case).refute())
             if proof:
                 known.adopt(fact, proof)
                 break

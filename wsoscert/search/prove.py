@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..certify.evidence import counterexample
 from ..certify.results import Result
 from ..certify.seal import resealed, sealed
-from ..check.limits import InvalidProof
+from ..check.limits import InvalidProof, LimitError
 from ..check.points import Point
 from ..check.statement import Problem
 from ..core.argument import Argument
@@ -33,7 +33,7 @@ def prove(problem: Problem, session: Session) -> Result:
         return replace(resealed("proved", start.certificate, options.dual_only), iterations=0)
     goal = Goal(Case.of(problem), session, for_proving(options, is_plain(problem)), problem)
     for finding in race([*from_stored_claim(goal, start), *goal.ladders()], session):
-        with suppress(InvalidProof):
+        with suppress(InvalidProof, LimitError):
             if isinstance(finding, Point):
                 return replace(undecided, status="refuted", counterexample=counterexample(problem, finding))
             if isinstance(finding, Argument):
