@@ -39,7 +39,7 @@ class Alternatives:
         pruned = _pruned(hypotheses)
         self.is_false, self.count = pruned is None, 1
         self.atoms: list[Constraint] = []
-        self._levels: list[tuple[Array, Array]] = []  # each choice's own alternative, and the ones that it offers
+        self.levels: list[tuple[Array, Array]] = []  # each choice's own alternative, and the ones that it offers
         owners: list[int] = []
         waiting: list[tuple[int, Sequence[Hypothesis]]] = [(0, pruned or [])]
         while waiting:
@@ -55,14 +55,14 @@ class Alternatives:
                 self.count += len(h.alternatives)
             if offers:
                 width = max(map(len, offers))
-                self._levels.append((np.array(parents), np.array([o + o[:1] * (width - len(o)) for o in offers])))
+                self.levels.append((np.array(parents), np.array([o + o[:1] * (width - len(o)) for o in offers])))
         self.owners = np.array(owners, int)
         self.is_equality = np.array([relation == "=" for _, relation in self.atoms], bool)
         self.is_strict = np.array([relation == ">" for _, relation in self.atoms], bool)
 
     def _cheapest(self, costs: Array, bias: Array | float) -> Array:
         totals = _totals(costs, self.owners, self.count) + bias
-        for parents, offers in reversed(self._levels):
+        for parents, offers in reversed(self.levels):
             totals += _totals(totals[:, offers].min(axis=2), parents, self.count)
         return totals
 
@@ -70,16 +70,16 @@ class Alternatives:
         """Of the cheapest way to meet the hypotheses."""
         if self.is_false:
             return np.full(len(costs), np.inf)
-        return self._cheapest(costs, 0)[:, 0] if self._levels else costs.sum(axis=1)
+        return self._cheapest(costs, 0)[:, 0] if self.levels else costs.sum(axis=1)
 
     def chosen(self, costs: Array, bias: Array | float = 0) -> Array:
         """The comparisons on the cheapest way. `bias` is a further cost for each alternative."""
-        if not self._levels:
+        if not self.levels:
             return np.ones(costs.shape, bool)
         totals, members = self._cheapest(costs, bias), np.arange(len(costs))[:, None]
         is_taken = np.zeros(totals.shape, bool)
         is_taken[:, 0] = True
-        for parents, offers in self._levels:
+        for parents, offers in self.levels:
             is_taken[members, offers[np.arange(len(offers)), totals[:, offers].argmin(axis=2)]] = is_taken[:, parents]
         return is_taken[:, self.owners]
 

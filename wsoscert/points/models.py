@@ -11,11 +11,13 @@ from ..check.statement import Hypothesis, Problem
 from ..core.polynomials import value_at
 from ..core.rationals import from_float, simplest_near
 from ..core.work import Work
+from .balancing import balanced
 from .integers import searched
 from .lines import on_line
 from .rounding import Rounding, accepted
 from .sampling import Sampler
 from .simplify import simplified
+from .small_values import starts_with_small_values
 from .swarms import End, Projection, ends_of
 from .tables import Array
 from .terrain import Terrain
@@ -24,6 +26,7 @@ from .towers import rational_values
 _SAMPLES = 300
 _MOST_STARTS, _STEP_ENTRIES = 24, 100_000  # a batch is as large as keeps its Jacobians within these
 _NEAR = 1e-4  # a miss that may be due to rounding, or to boundaries that touch
+_TRIES = 4  # at making an end exact, in one round
 _LINES = 6  # through a near miss
 _FLOORS = (1, 1, 1, 1e-2, 1e-6)  # lengths under which a name counts as near zero
 
@@ -35,7 +38,7 @@ class Models:
         self.terrain = Terrain(problem, hypotheses)
         self.sampler = Sampler(self.terrain)
         self._found: Point | None = None
-        self._tries_left = 0  # at making an end exact, in this round
+        self._tries_left = 0
         self._seen: set[bytes] = set()
 
     def search(self) -> Work[Point | None]:
@@ -44,18 +47,30 @@ class Models:
         starts = int(np.clip(_STEP_ENTRIES // (terrain.rows * len(terrain.free) + 1), 3, _MOST_STARTS))
         for number in count() if not terrain.logic.is_false else ():
             yield 5e-4 + 3 * terrain.seconds(_SAMPLES) + 2e-7 * _SAMPLES * (terrain.width + terrain.rows)
-            X, self._tries_left = self.sampler.points(_SAMPLES), 4
+            X, self._tries_left = self.sampler.points(_SAMPLES), _TRIES
             costs = self.sampler.judged(X)[1]
             for end in self.sampler.as_ends(X[costs == 0][:2]):
                 yield from self._try(end)
             if not self._found:
                 X = np.vstack([X[np.argsort(costs, kind="stable")[: starts // 3]], X[: starts - starts // 3]])
+                if number % 3 == 1 and terrain.is_smooth:
+                    X = self.sampler.inside((yield from balanced(terrain, X)))
                 ends = yield from searched(self.sampler, self._projected, X, terrain.limits, 3)
                 if not self._found and number & (number + 1) == 0:  # ever more seldom, as tight claims always come near
                     yield from self._look_closely(ends)
             if self._found or not terrain.problem.variables:
                 break
         return self._found and simplest(terrain, self._found)
+
+    def with_small_values(self) -> Work[Point | None]:
+        for search in starts_with_small_values(self.terrain):
+            if start := (yield from search):
+                x, limits = start
+                self._tries_left = _TRIES
+                yield from ends_of(Projection(self.terrain, x[None], limits), self._try)
+            if self._found:
+                return simplest(self.terrain, self._found)
+        return None
 
     def _projected(self, X: Array, limits: Array) -> Work[list[End]]:
         terrain, dice, size = self.terrain, self.sampler.dice, len(X)

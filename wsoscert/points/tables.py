@@ -67,6 +67,10 @@ class Table:
         return self._sums.added(np.abs(self._sums.terms(Z)))[:, : self.count]
 
     @cached_property
+    def absolute(self) -> Table:
+        return Table([(i, m, abs(c)) for i, m, c in self._terms], self.count, self.width)
+
+    @cached_property
     def _first(self) -> _Sums:
         return _Sums(_derivatives(self._terms, self.width))
 
