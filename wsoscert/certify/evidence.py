@@ -39,6 +39,12 @@ def _coordinates(problem: Problem, point: Point) -> dict[str, Fraction]:
     return dict(zip(problem.labels or problem.variables, map(near, point.coordinates), strict=False))
 
 
+def _number_text(value: fmpq) -> str:
+    """Exact: a decimal, if that is shorter than the fraction."""
+    below, above = (decimal_text(value, up=up, digits=len(str(value))) for up in (False, True))
+    return below if below == above and value.q > 1 else str(value)
+
+
 def _description(problem: Problem, point: Point) -> str | None:
     """The equations, in the names of the variables that are parameters, and the box in which they have one solution."""
     if not _is_irrational(problem, point):
@@ -56,12 +62,10 @@ def _description(problem: Problem, point: Point) -> str | None:
     if len(equations) == 1:
         (v,), (p,) = used, equations
         return (f"{names[v]} = a root of {polynomial_text(normalized(Constraint(p, '=')).polynomial, names)} in "
-                f"[{point.centre[v] - radius}, {point.centre[v] + radius}]{others}")
-    digits = [decimal_exponent(abs(point.centre[v]) / radius + 1) + 1 for v in places]
-    centre = [decimal_text(point.centre[v], up=False, digits=k + 3) for v, k in zip(places, digits, strict=True)]
+                f"[{_number_text(point.centre[v] - radius)}, {_number_text(point.centre[v] + radius)}]{others}")
     return (f"({', '.join(names[v] for v in places)}) = the solution of "
             f"{' and '.join(f'{polynomial_text(p, names)} = 0' for p in equations)} within "
-            f"{decimal_text(radius, up=True, digits=2)} of ({', '.join(centre)}){others}")
+            f"{_number_text(radius)} of ({', '.join(_number_text(point.centre[v]) for v in places)}){others}")
 
 
 def _needed(equations: Sequence[Poly], used: set[int]) -> list[Poly]:

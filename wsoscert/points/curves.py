@@ -4,7 +4,7 @@ Each coordinate is a + b * s^k, for s going to infinity. In a curve's polynomial
 """
 
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from math import log
 
 from flint import fmpq
@@ -42,7 +42,7 @@ def find_curve(explorer: Explorer, tries: int, is_wanted: Callable[[], bool] = l
     return None
 
 
-def _power(b: fmpq, k: int, a: fmpq = ZERO) -> Poly:
+def power_of_s(b: fmpq, k: int, a: fmpq = ZERO) -> Poly:
     return Poly.constant(a) + Poly({((int(k < 0), abs(k)),) if k else (): b})
 
 
@@ -61,7 +61,7 @@ def _candidates(explorer: Explorer) -> Iterator[Curve]:
         curve = {v: Poly.constant(base[v] + rng.choice([0, 0, 0, 1, -1])) for v in variables}
         for v in moving:
             k = rng.choice([top, rng.randint(-top, top), rng.randint(1, top)])
-            curve[v] = _power(rng.choice(_FACTORS) * rng.choice([1, -1]), k, base[v])
+            curve[v] = power_of_s(rng.choice(_FACTORS) * rng.choice([1, -1]), k, base[v])
         yield _along_constraints(explorer, curve, base, rng)
 
 
@@ -73,8 +73,9 @@ def _toward(far: dict[int, float], base: dict[int, fmpq]) -> Iterator[Curve]:
             powers = {v: round(top * log(abs(x)) / log(size)) if abs(x) > 1 / size else 0 for v, x in far.items()}
             factors = {v: from_float(x / size ** (powers[v] / top)) for v, x in far.items()}
             simple = {v: simplest_near(b, radius * (abs(b) if powers[v] else 1)) for v, b in factors.items()}
-            yield {v: _power(simple[v], powers[v]) for v in far}
-            yield {v: _power(simple[v], powers[v], base[v]) if powers[v] else Poly.constant(base[v]) for v in far}
+            yield {v: power_of_s(simple[v], powers[v]) for v in far}
+            yield {v: power_of_s(simple[v], powers[v], base[v]) if powers[v] else Poly.constant(base[v])
+                   for v in far}
 
 
 def _along_constraints(explorer: Explorer, curve: Curve, base: dict[int, fmpq], rng: random.Random) -> Curve:
@@ -82,13 +83,19 @@ def _along_constraints(explorer: Explorer, curve: Curve, base: dict[int, fmpq], 
     for g, relation in explorer.constraints[:20]:
         if relation != "=" and rng.random() < 0.6:
             continue
-        slopes = {v: derivative_of(g, v) for v in sorted(g.variables())}
-        solvable = [v for v, slope in slopes.items()
-                    if v not in slope.variables() and len(slope.compose(curve).terms) == 1]
-        if solvable and len(slopes) > 1:
-            v = rng.choice(solvable)
-            ((monomial, c),) = slopes[v].compose(curve).terms.items()
+        if len(g.variables()) > 1:
             kept = Poly.constant(0 if relation == "=" else max(value_at(g, base), ZERO))
-            excess = (g - kept).compose(curve | {v: Poly({})})
-            curve = curve | {v: -excess * Poly({tuple(sorted((1 - u, e) for u, e in monomial)): 1 / c})}
+            curve = solved_for_one(g, kept, curve, sorted(g.variables()), rng)
     return curve
+
+
+def solved_for_one(g: Poly, target: Poly, curve: Curve, variables: Sequence[int], rng: random.Random) -> Curve:
+    """With one of the variables changed so that g follows the target, if its slope is a single power of s."""
+    slopes = {v: derivative_of(g, v) for v in variables}
+    solvable = [v for v, slope in slopes.items() if v not in slope.variables() and len(slope.compose(curve).terms) == 1]
+    if not solvable:
+        return curve
+    v = rng.choice(solvable)
+    ((monomial, c),) = slopes[v].compose(curve).terms.items()
+    excess = g.compose(curve | {v: Poly({})}) - target
+    return curve | {v: -excess * Poly({tuple(sorted((1 - u, e) for u, e in monomial)): 1 / c})}

@@ -7,10 +7,12 @@ from collections.abc import Sequence
 
 from flint import arb, arb_poly, ctx, fmpq, fmpq_poly, fmpz, fmpz_mat
 
+from ..check.points import Point
 from ..check.polynomial import Poly
 from ..core.cholesky import exact
 from ..core.polynomials import from_dense
-from .towers import Tower, Values, polished
+from ..core.univariate import real_roots
+from .towers import Tower, Values, ball_of, polished
 
 SIZES = ((4, 400), (9, 1200), (18, 3600))  # (degree, bits): room for coefficients of 80, 100 and 170 bits
 _SPARE_BITS = 48  # by which a relation must be shorter than one that any numbers have
@@ -29,6 +31,18 @@ def _minimal_polynomial(theta: arb, degree: int, bits: int) -> fmpq_poly | None:
     relation = _relation([theta**k for k in range(degree + 1)], bits)
     factors = [factor for factor, _ in fmpq_poly(relation).factor()[1]] if relation else []
     return min(factors, key=lambda p: abs(arb_poly(p.coeffs())(theta)).mid(), default=None)
+
+
+def minimal_polynomial(point: Point, p: Poly) -> tuple[fmpq_poly, int] | None:
+    """For p's value at the point: its minimal polynomial, and its place among the real roots, counting from 1."""
+    for degree, bits in SIZES:
+        if not (solution := polished(point.equations, [arb(c).mid() for c in point.centre], bits + _SPARE_BITS)):
+            return None
+        with ctx.workprec(bits + _SPARE_BITS):
+            value = ball_of(p, solution).mid()
+            if (found := _minimal_polynomial(value, degree, bits)) is not None and (roots := real_roots(found, 200)):
+                return found, 1 + min(range(len(roots)), key=lambda i: abs(roots[i][0] - exact(value)))
+    return None
 
 
 def in_one_field(values: Values, degree: int, bits: int) -> Values | None:

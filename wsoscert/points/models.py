@@ -111,9 +111,9 @@ class Models:
         radius = fmpq(1, 2**12) if end.miss > _NEAR else fmpq(1, 2**40)
         numbers = {v: fmpq(round(x)) if v in terrain.problem.integers else
                    simplest_near(from_float(x), from_float(abs(x)) * radius) for v, x in enumerate(end.x[:n].tolist())}
-        for v in np.argsort(self.sampler.dice.uniform(n))[: _LINES * (not terrain.definitions)].tolist():
-            yield 3e-4 + 4e-6 * terrain.table.length
-            for values in on_line(terrain.logic.atoms, numbers, v, is_whole=v in terrain.problem.integers):
+        for v in np.argsort(self.sampler.dice.uniform(n))[:_LINES].tolist():
+            yield 1e-3 + 1e-5 * terrain.table.length
+            for values in on_line(terrain.problem, terrain.logic.atoms, numbers, v):
                 yield 1e-4 + 3e-6 * terrain.table.length
                 if point := accepted(terrain, values):
                     self._found = point

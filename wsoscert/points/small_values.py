@@ -78,8 +78,9 @@ class _Program:
         for switch, c in self._switches[v].items():  # part = switch * w
             parts[part := self._column(min(low, 0), max(high, 0))] = c
             self.rows += [({part: 1, switch: -low}, 0, np.inf), ({part: 1, switch: -high}, -np.inf, 0)]
-        for end, sides in ((low, (low, np.inf)), (high, (-np.inf, high))):  # the rest of w, where no switch is on
-            self.rows.append(({w: 1, **dict.fromkeys(parts, -1), **dict.fromkeys(self._switches[v], end)}, *sides))
+        for end, least, most in ((low, low, np.inf), (high, -np.inf, high)):  # the rest of w, where no switch is on
+            rest = {w: 1, **dict.fromkeys(parts, -1), **dict.fromkeys(self._switches[v], end)}
+            self.rows.append((rest, least, most))
         self.rows.append(({product: -1, w: self._base[v], **parts}, 0, 0))
         return product
 

@@ -108,7 +108,7 @@ class Tower:
         places, centre = range(len(self.solution))[::-1], [exact(s) for s in reversed(self.solution)]
         radius = fmpq(1, 10) ** (digits + max(0, *(-log2(c) for c in centre if log2(c) > -BITS // 2)) * 3 // 10)
         return Point([renumbered(p, places) for p in coordinates], [renumbered(p, places) for p in self.equations],
-                     [(c / radius * 1000).round() * radius / 1000 for c in centre], radius)
+                     [(c / radius * 10).round() * radius / 10 for c in centre], radius)
 
 
 class Values:

@@ -33,6 +33,7 @@ from .univariate import cells
 _ACCOUNTS = ((1, 0.02), (2, 0.25), (5, inf))
 _ACCOUNTS_WITHOUT_CLAIM = ((0.5, 1.0), (1.5, inf))  # bare constraints have a solution as often as not
 _CLOSE_LOOK_RELUCTANCE, _CLOSE_LOOK_DELAY = 4, 0.03
+_MANY_VARIABLES, _SMALL_VALUES_DELAY = 10, 0.2  # with fewer, descent meets the small values by itself
 _ROOTS_ARE_QUICK_BELOW = 150  # degree
 
 
@@ -50,6 +51,8 @@ def by_counterexample(goal: Goal) -> list[Ladder[Finding]]:
     ladders += [Ladder(reluctance, [Attempt("a counterexample", 0, within(seconds, search))], 0.02 * bool(number))
                 for number, (reluctance, seconds) in
                 enumerate(_ACCOUNTS_WITHOUT_CLAIM if is_bare else _ACCOUNTS)]
+    if case.integers or case.width >= _MANY_VARIABLES:
+        ladders.append(Ladder(1 if is_bare else 3, _small_values(problem, case), _SMALL_VALUES_DELAY))
     if is_polynomial and case.claim:
         ladders.append(Ladder(_CLOSE_LOOK_RELUCTANCE, [Attempt("a counterexample", 0, _by_descent(problem, goal))],
                               _CLOSE_LOOK_DELAY))
@@ -59,6 +62,11 @@ def by_counterexample(goal: Goal) -> list[Ladder[Finding]]:
 def _by_local_search(problem: Problem, case: Case) -> Work[Point | None]:
     yield 1e-3 + 2e-5 * sum(len(g.terms) for g, _ in case.comparisons())
     return (yield from Models(problem, [*case.comparisons(), *case.choices]).search())
+
+
+def _small_values(problem: Problem, case: Case) -> Iterator[Attempt[Point]]:
+    if case == Case.of(problem):  # a solver that chooses the alternatives itself gains nothing from a part
+        yield Attempt("a counterexample", 0, Models(problem).with_small_values())
 
 
 def _in_one_variable(problem: Problem, goal: Goal) -> Iterator[Attempt[Point]]:
