@@ -30,6 +30,8 @@ from ..formats.strict_json import loads
 
 Fields = dict[str, object]
 _PRIME_BITS = 61  # a false identity of degree d passes with a chance of about d / 2^60
+_MANY_NODES = 200  # from here on, the leaves that cost the checker little are not worth a second look
+_FEW_FACTORS = 4
 _SIGN = re.compile(" ([+-]) ")
 _FACTOR = re.compile(rf"([0-9]++(?:/[0-9]++)?)|T\(([0-9]{{1,9}}), ({NAME})\)|({NAME})(?:\^([1-9][0-9]{{0,8}}))?")
 _RELATION = re.compile(" ([<>]=?|=) ")
@@ -148,6 +150,9 @@ def _may_hold(document: Fields) -> bool:
     """The checker derives the hypotheses, from a copy without the terms of the identities."""
     field, proof, is_loose = _Field(), typed(document["proof"], dict, ""), document["version"] == 1
     entries = [typed(entry, dict, "") for entry in ([proof] if is_loose else typed(proof["nodes"], list, ""))]
+    is_wanted = ["blocks" in entry and (len(entries) < _MANY_NODES or not _is_light(entry)) for entry in entries]
+    if not any(is_wanted):
+        return True
     bare = [entry | {"blocks": [], "equalities": []} if "blocks" in entry else entry for entry in entries]
     skeleton: object = document | {"proof": bare[0] if is_loose else proof | {"nodes": bare}}
     x: Callable[[int], int] = cache(lambda _: field.random.randrange(field.prime))
@@ -161,8 +166,8 @@ def _may_hold(document: Fields) -> bool:
     z_names = {f"z{v + 1}": v for v in range(len(certificate.problem.names()))}
     unchanged = _Point(field, z_names, x, is_loose=is_loose)
     value_of = cache(unchanged.of)
-    for (node, known), entry in zip(walk(certificate), entries, strict=True):
-        if isinstance(node, Identity):
+    for (node, known), entry, wanted in zip(walk(certificate), entries, is_wanted, strict=True):
+        if wanted and isinstance(node, Identity):
             moved = {v: (x(v) - field.of(shift)) * field.inverse(field.of(scale)) % field.prime
                      for v, (shift, scale) in node.change.items()}
             z = _Point(field, z_names, _either(moved, x), is_loose=is_loose) if moved else unchanged
@@ -170,6 +175,16 @@ def _may_hold(document: Fields) -> bool:
                 if _residue(entry, node.strict, chosen(node, known), value_of, z):
                     return False
     return True
+
+
+def _is_light(leaf: Fields) -> bool:
+    """Whether it only adds up products of a few hypotheses and monomials."""
+    blocks = typed(leaf["blocks"], list, "")
+    if "change" in leaf or len(typed(leaf["strict"], list, "")) > _FEW_FACTORS \
+            or not all(isinstance(block, list) and 2 <= len(block) <= 2 + _FEW_FACTORS for block in blocks):
+        return False
+    squared = "".join([str(block[1]) for block in blocks])
+    return " " not in squared and "T(" not in str(leaf.get("equalities"))
 
 
 def _either(moved: Mapping[int, int], x: Callable[[int], int]) -> Callable[[int], int]:

@@ -51,7 +51,7 @@ class FormulaReader(Reader):
         first = self.position
         while self.token.kind != "end":
             start, self._is_loose = self.position, False
-            part = self._declaration(integers) if self._is_declaration(start) else self._formula()
+            part = self._declaration(integers) if self.is_declaration(start) else self._formula()
             found += map(self._within_limits, _conjuncts(part))
             if self.token.kind not in (",", "and", "end"):
                 break
@@ -69,15 +69,15 @@ class FormulaReader(Reader):
             raise self.fail(DECIMAL_COMMA)
         if self.token.kind != ",":
             return
-        last, following = self.ahead(-1), self._listed_names(self.position + 1, ",")
+        last, following = self.ahead(-1), self._listed_names(self.position + 1, ",", "and")
         relation = self.ahead(2 * len(following)).kind
         earlier = {token.text for token in self.tokens[start : self.position]}
-        if last.kind != "name" or not following or following[0].text in earlier or relation not in COMPARING:
+        if last.kind != "name" or not following or relation not in (*COMPARING, "sort"):
             return
-        if self.gaps[-1:] == [self.position - 1]:
+        if self.gaps[-1:] == [self.position - 1] and following[0].text != last.text:
             raise self.fail("ambiguous: this may be a factor, or start a list of variables; write `*` for a product, "
                             "or `;` between two constraints", last)
-        if self.ahead(-2).kind[0] == relation[0] and relation[0] in "<>":
+        if self.ahead(-2).kind[0] == relation[0] and relation[0] in "<>" and following[0].text not in earlier:
             raise self.fail("ambiguous: `a <= x, y <= b` may limit both variables on both sides; write "
                             "`x, y in [a, b]`, or put each constraint on a line of its own", following[0])
 
@@ -91,7 +91,7 @@ class FormulaReader(Reader):
             i += 2
         return found
 
-    def _is_declaration(self, i: int) -> bool:
+    def is_declaration(self, i: int) -> bool:
         """`integer m, n`, `m, n integer`, `m, n in Z`, or Lean's `m n : ℤ`."""
         while self.tokens[i].kind == "name":
             i += 1 + (self.tokens[i + 1].kind == "," and self.tokens[i + 2].kind == "name")
@@ -99,7 +99,7 @@ class FormulaReader(Reader):
                                                  and self.tokens[i + 1].text in NUMBER_SETS)
 
     def _declaration(self, integers: set[int]) -> Formula:
-        sorts = self._sorts()
+        sorts, first = self._sorts(), self.position
         variables = self._declared_names() if self.token.kind == "name" or not sorts else []
         if not sorts:
             sorts = [NUMBER_SETS[self.take().text]] if self.accept("in", ":") else self._sorts()
@@ -107,7 +107,8 @@ class FormulaReader(Reader):
             raise self.unexpected("a variable's name")
         found: list[Formula] = []
         if self.token.kind in COMPARING and self.ahead(-1).kind == "name" and variables:
-            if len(variables) > 1 and sorts[-1] not in ("integers", "real", "reals"):
+            has_commas = self.position - first == 2 * len(variables) - 1
+            if len(variables) > 1 and not (has_commas and sorts[-1] in ("integers", "real", "reals")):
                 raise self.fail(f"ambiguous: `{sorts[-1]}` may cover one variable or the whole list; put the "
                                 "comparison on a line of its own")
             found.append(self._compared(variables))
@@ -168,7 +169,7 @@ class FormulaReader(Reader):
 
     def _conjunction(self) -> Formula:
         parts = [self._negation()]
-        while self.token.kind == "and" and self.ahead(1).kind != "end" and not self._is_declaration(self.position + 1):
+        while self.token.kind == "and" and self.ahead(1).kind != "end" and not self.is_declaration(self.position + 1):
             self.take()
             parts.append(self._negation())
         return all_of(parts)
@@ -235,7 +236,7 @@ class FormulaReader(Reader):
         return self.terms.choose(test, where_true, where_false)
 
     def _comparison(self) -> Formula:
-        if self._is_declaration(self.position):
+        if self.is_declaration(self.position):
             raise self.fail("a declaration cannot be part of a formula; put it on a line of its own")
         listed = self._listed_names(self.position, ",", "and")
         if len(listed) < 2 or self.ahead(2 * len(listed) - 1).kind not in COMPARING:

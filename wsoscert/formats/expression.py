@@ -92,8 +92,9 @@ class Reader:
         try:
             with room_to_nest():
                 value = read()
-        except LimitError as error:
-            raise error_at(self.source, self.tokens[max(self.position - 1, 0)].start, str(error), LimitError) from None
+        except (LimitError, RecursionError) as error:
+            message = str(error) if isinstance(error, LimitError) else NESTING.message()
+            raise error_at(self.source, self.tokens[max(self.position - 1, 0)].start, message, LimitError) from None
         if self.token.kind != "end":
             raise self.unexpected("an operator or the end of the statement")
         return value
@@ -150,15 +151,24 @@ class Reader:
             raise self.fail("an index in braces may hold only letters and digits")
         if token.kind == "|" and (self._has_factor_after_bars or self.ahead(1).kind in ("+", "-")):
             raise self.fail("ambiguous: these bars can be paired in two ways; write `abs(...)`, or `*` for a product")
-        is_label = self.ahead(2).kind == ")" and (
-            self.ahead(1).kind == "number" and before.kind == "name" if is_glued else self.ahead(3).kind == "end")
-        if (token.kind == "(" and is_label) or (self.position == 3 and before.kind == ")" and not is_glued):
+        if label := self._label():
             raise self.fail("ambiguous: this bracket may hold a label or an index; write `*` for a product, "
-                            "`x[1]` for an index, or `#` before a comment", token if token.kind == "(" else before)
+                            "`x[1]` for an index, or `#` before a comment", label)
         self._has_factor_after_bars |= before.kind == "|" != token.kind
         self._implied_at = self.position
         if not self.depth and not is_glued:
             self.gaps.append(self.position)
+
+    def _label(self) -> Token | None:
+        """The bracket here of `x(1)`, `x >= 1 (a)` or `(2) x >= 1`, which looks like a factor."""
+        before, is_short = self.ahead(-1), self.token.kind == "(" and self.ahead(2).kind == ")"
+        if self.is_glued():
+            return self.token if is_short and before.kind == "name" and self.ahead(1).text.isdigit() else None
+        is_last = is_short and self.ahead(3).kind == "end" and (before.kind != ")" or self.token.start > before.end + 1)
+        is_first = self.position == 3 and before.kind == ")" and self.ahead(-2).text.isalnum() and not is_short
+        if (is_last or is_first) and any(token.kind in RELATIONS for token in self.tokens):
+            return self.token if is_last else self.tokens[0]
+        return None
 
     def _quotient(self, numerator: Poly, denominator: Poly, operator: Token | None) -> Poly:
         if not denominator:

@@ -26,7 +26,8 @@ from .statements import (
     split_statements,
 )
 from .terms import Terms
-from .tokens import error_at, outside_brackets, tokenize
+from .tokens import OPERAND_STARTS, error_at, outside_brackets, tokenize
+from .vocabulary import KEYWORDS
 from .words import marked
 
 _STARTS_WITH_GOAL = re.compile(r"(?:[\s\ufeff]|#[^\r\n]*+)*+(?:m(?:in|ax)imi[sz]e|prove)\b", re.IGNORECASE)
@@ -36,6 +37,7 @@ def read_problem_text(source: Source, domains: Sequence[Source] = ()) -> Problem
     own, *others = _statements([source, *domains], has_goal=True)
     extra = [statement for statements in others for statement in statements]
     declared = list(dict.fromkeys(name for statements in (own, *others) for name in _declared(statements)))
+    listing = [statement for statement in own + extra if keyword(statement.tokens) == "variables"]
     own = [statement for statement in own if keyword(statement.tokens) != "variables"]
     if not own:
         raise InputError(f"{source.name}: the file is empty; it should start with a goal such as `minimize x^2 - x`")
@@ -45,6 +47,11 @@ def read_problem_text(source: Source, domains: Sequence[Source] = ()) -> Problem
     reader = builder.reader(source, body)
     target = reader.whole(reader.claim) if goal == "prove" else reader.whole(reader.side)
     problem = builder.problem(source, goal, target, rest + extra)
+    for statement in listing:
+        for token in statement.tokens:
+            if KEYWORDS.get(token.text.lower()) == "sort" and token.text not in builder.names.plain:
+                raise error_at(statement.source, token.start, f"ambiguous: {quoted(token.text)} is listed as a "
+                               "variable, but never used; put a declaration such as `integer n` on a line of its own")
     return problem if declared else reordered(problem, sorted(problem.variables, key=natural_order))
 
 
@@ -221,4 +228,18 @@ class _Builder:
                 if token.kind == "name":
                     reader.mentioned(token)
             return []
+        if statement.lead_in and statement.lead_in.kind.startswith("for") and _starts_with_two_operands(tokens) \
+                and tokens[0].start - statement.lead_in.end < 3 and not reader.is_declaration(0):
+            raise reader.fail("ambiguous: this may be a list of variables or a term; write commas between variables, "
+                              "or `*` for a product")
         return reader.whole(lambda: reader.constraints(integers))
+
+
+def _starts_with_two_operands(tokens: Line) -> bool:
+    """As `x y > 0` and `x, y -y > 0` do."""
+    i = 1
+    while [token.kind for token in tokens[i : i + 2]] == [",", "name"]:
+        i += 2
+    if tokens[0].kind != "name" or i + 1 >= len(tokens) or tokens[i - 1].end == tokens[i].start:
+        return False
+    return tokens[i].kind in (*OPERAND_STARTS, "|") or (tokens[i].kind == "-" and tokens[i].end == tokens[i + 1].start)

@@ -62,7 +62,7 @@ def only_lists_names(lead_in: Token | None, line: Line) -> bool:
 
 def split_statements(source: Source, tokens: list[Token], *, has_goal: bool) -> list[Statement]:
     statements: list[Statement] = []
-    for lead_in, lines in _sections(source, tokens):
+    for lead_in, lines in _sections(source, tokens, has_goal):
         _refuse_list_marks(source, lines)
         listing = lines[:1] if lines and only_lists_names(lead_in, lines[0]) else []
         joined = listing + _join_lines(source, lines[len(listing) :], has_goal and not lead_in)
@@ -71,7 +71,7 @@ def split_statements(source: Source, tokens: list[Token], *, has_goal: bool) -> 
     return statements
 
 
-def _sections(source: Source, tokens: list[Token]) -> list[tuple[Token | None, list[Line]]]:
+def _sections(source: Source, tokens: list[Token], has_goal: bool) -> list[tuple[Token | None, list[Line]]]:
     """Lines, in sections that no statement can cross: `;` ends one, and a lead-in starts one."""
     sections: list[tuple[Token | None, list[Line]]] = [(None, [[]])]
     depth = done = 0
@@ -92,10 +92,13 @@ def _sections(source: Source, tokens: list[Token]) -> list[tuple[Token | None, l
                 line.append(token)
         elif kind.startswith("for") and _is_awaiting_claim(line or lines[max(len(lines) - 2, 0)]):
             line.append(token)
-        elif _may_be_conditional(lead_in, line, tokens[i : i + 3]) and not _holds_goal(lines, len(sections) == 1):
+        elif _may_be_conditional(lead_in, line, tokens[i : i + 3]) \
+                and not _holds_goal(lines, has_goal and len(sections) == 1):
             raise error_at(source, token.start, f"ambiguous: `{token.text}` may limit only the constraint before it; "
                            "write `A implies B`, or start a new line for a constraint on the whole problem")
         else:
+            if line and line[-1].kind == ",":
+                line.pop()
             sections.append((token, [[]]))
     sections[-1][1][-1] += tokens[done:]
     return [(lead_in, [line for line in lines if line]) for lead_in, lines in sections]
@@ -116,9 +119,12 @@ def _may_be_conditional(lead_in: Token | None, line: Line, following: Line) -> b
 
 def _holds_goal(lines: list[Line], is_first: bool) -> bool:
     """Whether the last line belongs to the goal."""
-    for line in reversed([line for line in lines if line]):
-        if keyword(line) or (line[0].kind not in ("+", "-", *_BINARY) and compares(line)):
-            return bool(keyword(line) or (len(lines) > 1 and len(lines[-2]) == 1 and keyword(lines[-2])))
+    lines = [line for line in lines if line and keyword(line) != "variables"]
+    for i in reversed(range(len(lines))):
+        line, above = lines[i], lines[i - 1] if i else []
+        is_continued = above and (above[-1].kind in ("+", "-", *_BINARY) or (len(above) == 1 and keyword(above)))
+        if keyword(line) or not (is_continued or line[0].kind in _BINARY or not compares(line)):
+            return bool(keyword(line)) or (is_first and not i)
     return is_first
 
 

@@ -28,7 +28,7 @@ ARITHMETIC = {"**": "^", "·": "*", "×": "*", "⋅": "*", "∙": "*", "∗": "*
               "–": "-", "‐": "-", "‑": "-", "≤": "<=", "⩽": "<=", "≦": "<=", "=<": "<=", "≥": ">=", "⩾": ">=",
               "≧": ">=", "==": "=", ":=": "="}
 _TOKEN = re.compile(
-    rf"[ \t]*+(?:(?P<number>{NUMBER})|(?P<dotted>[sS]\.[tT]\.?(?!\w)|(?:Real|math|np|numpy|sympy)\.sqrt\b)"
+    rf"[ \t]*+(?:(?P<number>{NUMBER})|(?P<dotted>[sS]\.[tT]\.?(?!\w)|(?:Real|math|np|numpy|sympy)\.(?:sqrt|abs)\b)"
     rf"|(?P<name>{NAME})|(?P<newline>{LINE_END})|(?P<skip>[\s\ufeff\u200b\x1a]|#[^\r\n\x0b\x0c\x85\u2028\u2029]*|\Z"
     rf"|(?<![.\s])\.(?=\$*[ \t]*(?:{LINE_END}|\Z)))|(?P<raised>[{RAISED}]+)|(?P<fraction>[{FRACTIONS}])"
     rf"|(?P<symbol>\*\*|<==?>|<->|==>|[-=]>|[<>=!:]=|=<|<>|&&|/\\(?![a-zA-Z])|\\/|[^\\$])|(?P<latex>{latex.COMMAND}))"

@@ -31,6 +31,8 @@ def unclear_names(names: Collection[str]) -> Iterator[tuple[str, str]]:
     for name in names:
         if name.lower() in _CONSTANTS:
             yield name, "is not a rational number; write a fraction for it"
+        elif name[:4] in ("sqrt", "cbrt") and (name[4:].isdigit() or name[4:] in names):
+            yield name, f"may be a variable or a root; write `{name[:4]}({name[4:]})`"
         elif (twin := spellings.setdefault(_look(name), name)) != name:
             yield name, f"and `{twin}` may be one variable; spell it one way"
         elif not initials.isdisjoint(name[1:]) and (factors := _as_product(name, names, lengths)):

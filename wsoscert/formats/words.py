@@ -12,7 +12,9 @@ from .printing import quoted
 from .tokens import CLOSING, OPENING, OPERAND_STARTS, RELATIONS, Token, error_at, outside_brackets
 from .vocabulary import FUNCTIONS, GOALS, INFINITY, KEYWORDS, OTHER_FUNCTIONS, PHRASES
 
-_WORDS = {*KEYWORDS, *FUNCTIONS, *OTHER_FUNCTIONS, *(phrase[0] for phrase in PHRASES), "variables", "prove"}
+_CALLS = (*FUNCTIONS, *OTHER_FUNCTIONS, "binomial", "cuberoot", "erf", "factorial", "mod", "power", "rational", "round",
+          "surd")  # of Mathematica, with a capital
+_WORDS = {*KEYWORDS, *_CALLS, *(phrase[0] for phrase in PHRASES), "variables", "prove"}
 _ARITHMETIC = {"+", "-", "*", "/", "^", *RELATIONS}
 _AFTER_OPERAND = {"*", "/", "^", "raised", ")", *RELATIONS}
 _NOT_PRODUCTS = ("variables", "numbers", *INFINITY, *latex.GREEK)
@@ -21,18 +23,21 @@ _NOTHING = Token("newline", "", 0, 0)
 
 def marked(texts: Sequence[tuple[Source, list[Token]]], declared: Sequence[str] = ()) -> list[list[Token]]:
     """The tokens of one problem's files, with each word of the grammar as a kind of its own."""
-    places = [_places_of_words(tokens) for _, tokens in texts]
-    listed, operands = set(declared), set[str]()
-    for (_, tokens), own in zip(texts, places, strict=True):
-        listed.update(name for i in own if tokens[i].text.lower() == "variables" for name in _listed(tokens, i))
+    places, listed, operands = list[list[int]](), set(declared), set[str]()
+    for _, tokens in texts:
+        own = _places_of_words(tokens)
+        in_lists = {j for i in own if tokens[i].text.lower() == "variables" for j in _listed(tokens, i)}
+        places.append([i for i in own if i not in in_lists])
+        listed.update(tokens[i].text for i in in_lists)
         operands.update(tokens[i].text for i in own if _is_operand(tokens, i))
+    listed, operands = listed - {"and"}, operands - {"and"}
     found = []
     for (source, tokens), own in zip(texts, places, strict=True):
         found.append(result := list[Token]())
         done = 0
         for i in own:
             if i >= done:
-                replacement, length = _word(source, tokens, i, listed - {"and"}, operands - {"and"})
+                replacement, length = _word(source, tokens, i, listed, operands)
                 result += tokens[done:i] + replacement
                 done = i + length
         result += tokens[done:]
@@ -67,11 +72,27 @@ def _at(tokens: list[Token], i: int) -> Token:
     return tokens[i] if 0 <= i < len(tokens) else _NOTHING
 
 
-def _listed(tokens: list[Token], i: int) -> list[str]:
-    names: list[str] = []
-    while (i := i + 1) < len(tokens) and tokens[i].kind in ("name", ",", *(() if names else (":", "newline"))):
-        names += [tokens[i].text] * (tokens[i].kind == "name")
-    return names
+def _listed(tokens: list[Token], i: int) -> list[int]:
+    """The places of the names after the word `variables`."""
+    found: list[int] = []
+    while _at(tokens, i + 1) is not _NOTHING and tokens[i + 1].kind in ("name", ",", *(":", "newline") * (not found)):
+        i += 1
+        if _phrase(tokens, i)[0] == "subject to":
+            break
+        found += [i] * (tokens[i].kind == "name")
+    return found
+
+
+def _phrase(tokens: list[Token], i: int) -> tuple[str, tuple[str, ...]]:
+    """The kind and the words of the phrase that starts here, if one does."""
+    words = tuple(token.text.lower() for token in tokens[i : i + 4])
+    return next(((kind, phrase) for phrase, kind in PHRASES.items() if words[: len(phrase)] == phrase), ("", ()))
+
+
+def _is_signed(tokens: list[Token], i: int) -> bool:
+    """Whether the word is spaced as in `assume -x`."""
+    sign = _at(tokens, i + 1)
+    return sign.kind in ("+", "-") and tokens[i].end < sign.start and sign.end == _at(tokens, i + 2).start
 
 
 def _is_operand(tokens: list[Token], i: int) -> bool:
@@ -82,7 +103,7 @@ def _is_operand(tokens: list[Token], i: int) -> bool:
     if before.kind in ("number", "fraction"):
         return after.kind in _AFTER_OPERAND
     is_first = goal or before.kind not in ("name", "raised", "in", ":", "|", *CLOSING)
-    return bool(is_first) and after.kind in ("+", "in", *_AFTER_OPERAND)
+    return bool(is_first) and after.kind in ("+", "in", *_AFTER_OPERAND) and not _is_signed(tokens, i)
 
 
 def _word(source: Source, tokens: list[Token], i: int, listed: set[str], operands: set[str]) -> tuple[list[Token], int]:
@@ -90,9 +111,8 @@ def _word(source: Source, tokens: list[Token], i: int, listed: set[str], operand
     token, after = tokens[i], _at(tokens, i + 1)
     word, bracket, _ = token.text.lower().partition("[")
     if bracket:
-        is_call = word in (*FUNCTIONS, *OTHER_FUNCTIONS) and token.text not in listed \
-            and (token.text[0].isupper() or word not in ("min", "max"))
-        return _call(token) if is_call else [token], 1
+        is_call = word in _CALLS if token.text[0].isupper() else word in ("sqrt", "cbrt", "abs")
+        return _call(token) if is_call and token.text not in listed else [token], 1
     if word in FUNCTIONS or word in OTHER_FUNCTIONS:
         if not _is_call(tokens, i):
             return [token], 1
@@ -100,15 +120,14 @@ def _word(source: Source, tokens: list[Token], i: int, listed: set[str], operand
             raise error_at(source, token.start, f"ambiguous: {quoted(token.text)} is a variable and a function; "
                            "write `*` for a product, or give the variable another name")
         return [token._replace(kind="function")], 1
-    for phrase, kind in PHRASES.items():
-        if phrase[0] == word and tuple(part.text.lower() for part in tokens[i : i + len(phrase)]) == phrase \
-                and (kind == "subject to" or not {token.text, after.text} & (listed | operands)):
-            return [Token(kind, " ".join(phrase), token.start, tokens[i + len(phrase) - 1].end)], len(phrase)
+    kind, phrase = _phrase(tokens, i)
+    if kind == "subject to" or (kind and not {token.text, after.text} & (listed | operands)):
+        return [Token(kind, " ".join(phrase), token.start, tokens[i + len(phrase) - 1].end)], len(phrase)
     if word == "prove":
         return [token], 2 if after.text == "that" and "that" not in listed and not _is_operand(tokens, i + 1) else 1
     if word not in KEYWORDS or token.text in listed:
         return [token], 1
-    is_signed = after.kind == "-" and token.end < after.start and after.end == _at(tokens, i + 2).start
+    is_signed = _is_signed(tokens, i) and after.kind == "-"
     if token.text in operands:
         if after.kind in OPERAND_STARTS or after.kind == "|" or is_signed:
             raise error_at(source, token.start, f"ambiguous: {quoted(token.text)} is a variable elsewhere, and may be "
