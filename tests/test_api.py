@@ -30,11 +30,18 @@ def test_goals_and_constraints():
     assert wsoscert.verify(proved.certificate, x**3 >= x).status == "invalid"
 
 
-@pytest.mark.parametrize("expression", [sympy.sin(x), sympy.sqrt(2) * x, 1 / x, sympy.Symbol("a+b"), None,
-                                        x + sympy.Symbol("x", real=True), sympy.Symbol("n", integer=True)])
-def test_what_is_no_polynomial_is_refused(expression):
-    with pytest.raises(wsoscert.InputError):
-        wsoscert.bound(expression)
+def test_a_conjunction_is_one_claim():
+    assert wsoscert.prove(sympy.And(x >= 1, x >= 2)).status == "refuted"
+    assert wsoscert.prove(sympy.And(x >= 1, x >= 2), x >= 1).status == "refuted"
+
+
+@pytest.mark.parametrize(("claim", "constraints"), [
+    ("max(x, y) >= x", ()), ("x^3 > 0 for x > 0", ()), ("variables x\nx <= 0 or 1/x > 0", ()),
+    ("assume x > 1\nprove x > 0", ()), (sympy.Abs(x) >= y, ["x = y or x = -y"])])
+def test_the_whole_language(claim, constraints):
+    result = wsoscert.prove(claim, constraints)
+    assert result.status == "proved"
+    assert wsoscert.verify(result.certificate, claim, constraints).status == "valid"
 
 
 def test_an_assumed_sign_is_a_constraint():

@@ -8,18 +8,22 @@ from fractions import Fraction
 import pytest
 from flint import fmpq
 from support import CERTIFICATES, IS_LONG, SAMPLES, parse
-from test_other_formats import HEAD, poema
+from test_poema import poema
 
 import wsoscert
 from wsoscert.certify.compare import difference
 from wsoscert.core.polynomials import value_at
 from wsoscert.formats.printing import problem_text
 
+HEAD = "(set-logic QF_NRA)(set-info :status sat)(declare-fun x () Real)(declare-const y Real)"
 ROUNDS = 60_000 if IS_LONG else 1_500
-PIECES = [*"()[]{},;:+-*/^=<>.#|\"\\\n\r\t 019eTxz", "²", "⁻", "½", "∈", "\0", "\x1b", "\ud800", "٣", "α", "**",
+PIECES = [*"()[]{},;:+-*/^=<>.#|\"\\\n\r\t 019eTxz$√", "²", "⁻", "½", "∈", "\0", "\x1b", "\ud800", "٣", "α", "**",
           "T(", "in", "1e9", "minimize", "prove", "variables", "subject to", "inf", "let", "not", "and", "(assert",
-          "()", "null", "true", "[]", '""', "-1", "999999999999999999999"]
+          "()", "null", "true", "[]", '""', "-1", "999999999999999999999", " or ", "if", "then", "integer", "for all",
+          "sqrt", "\\frac", "\\left"]
 SEEDS = {"text": [path.read_text() for path in sorted(SAMPLES.glob("*.txt"))],
+         "language": ["prove for all x > 0: if |x| < 1, y != 0 then max(x, 1/y) >= √x\ninteger n, m\nn in {0, 2}",
+                      r"assume $a, b \ge 0$, prove $\frac{a}{b} \le \sqrt[3]{ab}$ or not if(a > b, a, Abs[b]) = 1"],
          "smtlib": [(SAMPLES / "hong.smt2").read_text(), HEAD + "(define-fun f ((a Real)) Bool (> a 0.5))"
                     "(assert (let ((b (/ x 2))) (not (=> (f b) (! (distinct b y) :named n)))))"],
          "poema": [poema()]}
@@ -44,8 +48,7 @@ def test_problem_readers(kind):
         except wsoscert.InputError:
             continue
         read += 1
-        declared = f"variables {', '.join(problem.variables)};\n" * bool(problem.variables)
-        assert difference(parse(declared + problem_text(problem).replace("\n", ";\n")), problem) is None
+        assert difference(parse(problem_text(problem)), problem) is None
     assert 0 < read < ROUNDS
 
 

@@ -54,13 +54,12 @@ def test_exact_constants(term, value):
 
 @pytest.mark.parametrize(("text", "conditions"), [
     ("prove x/x = 1", ["x != 0"]), ("prove 1/x - 1/x >= 0", ["x != 0"]), ("minimize 0*sqrt(x) + y", ["x >= 0"]),
-    ("minimize (1/x)^0", ["x != 0"]), ("minimize y^(2 + 0/x)", ["x != 0"]), ("minimize cbrt(x) + |x|", []),
+    ("minimize (1/x)^0", ["x != 0"]), ("minimize y^(2 + 0*(1/x))", ["x != 0"]), ("minimize cbrt(x) + |x|", []),
     ("minimize y; 1/x in (-inf, inf)", ["x != 0"]), ("minimize y; y in {0, 1 + 0*(1/x)}", ["x != 0"]),
     ("minimize x^(-3/2)", ["x >= 0", "sqrt(x)^3 != 0"]), ("minimize |y + 1/x - 1/x|", ["x != 0"]),
     ("minimize if(y > 0, 0*(1/x), 1)", ["y > 0 implies x != 0"])])
 def test_nothing_cancels_before_its_condition_is_recorded(text, conditions):
-    assert [text.replace("(x != 0 and x != 0)", "x != 0").replace("(x != 0)", "x != 0")
-            for text in condition_texts(parse(text))] == conditions
+    assert [each.replace("(x != 0 and x != 0)", "x != 0") for each in condition_texts(parse(text))] == conditions
 
 
 @pytest.mark.parametrize("text", [

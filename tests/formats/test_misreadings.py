@@ -7,8 +7,8 @@ from support import IS_LONG, parse
 
 import wsoscert
 from wsoscert.certify.compare import difference
-from wsoscert.check.reader import formula
 from wsoscert.check.printer import formula_text
+from wsoscert.check.reader import formula
 
 STRAY = "may be a stray word"
 
@@ -22,7 +22,8 @@ STRAY = "may be a stray word"
     ("prove a > 0 iff b > 0 iff c > 0", "1:23", "brackets"), ("prove not x, y > 0", "1:7", "brackets"),
     ("min x\nx >= 1 if y > 0", "2:8", "if B then A"), ("min x\nx >= 1 for y > 0", "2:8", "implies"),
     ("min t\nt >= x\nfor all x in [0, 1]", "3:1", "every value"), ("prove ∀ x y > 0, x > 0", "1:9", "commas"),
-    ("min x\ninteger n, x > 0", "2:14", "whole list"), ("min n\nx > 0 or n in Z", "2:10", "declaration"),
+    ("min x\ninteger n, x > 0", "2:14", "whole list"), ("min x\ninteger m, n -x < 1", "2:12", "end a list"),
+    ("min 2 x y, z > 0", "1:9", "a list"), ("min n\nx > 0 or n in Z", "2:10", "declaration"),
     ("variables n integer\nmin n", "1:13", "never used"), ("min x\ngiven - x >= 0", "2:1", "word or a variable"),
     ("min 2*or\nx > 1 or y > 1", "2:7", "variable elsewhere"),
     ("variables sqrt x\nmin sqrt(x)", "2:5", "variable and a function"),

@@ -18,7 +18,7 @@ from ..check.statement import NOUGHT, Comparison, Compound, Formula
 from ..core.formulas import all_of, any_of
 from ..core.polynomials import UNIT
 from .expression import DECIMAL_COMMA, Reader
-from .tokens import CONNECTIVES, RELATIONS, Token, closing_places, outside_brackets
+from .tokens import CONNECTIVES, OPERAND_STARTS, RELATIONS, Token, closing_places, outside_brackets
 from .vocabulary import INFINITY
 
 COMPARING = frozenset({*RELATIONS, "in", "not in"})
@@ -42,6 +42,21 @@ class FormulaReader(Reader):
             raise self.fail("ambiguous: this may be a second claim or a constraint; join claims with `and`, "
                             "and put constraints after `subject to`", self.ahead(1))
         return found
+
+    def objective(self) -> tuple[Poly, list[Token]]:
+        """With the tokens of the constraints that follow it after a comma."""
+        kinds = {token[0] for token in self.tokens}
+        for i in () if COMPARING.isdisjoint(kinds) else outside_brackets(self.tokens):
+            if self.tokens[i].kind in (",", "and"):
+                break
+            if self.tokens[i].kind in COMPARING:
+                raise self.fail("a comparison cannot be an objective; start with `minimize P`, `maximize P` or "
+                                "`prove A >= B`, and put each constraint on a line of its own", self.tokens[i])
+        found, rest = self.side(), []
+        if self.token.kind in (",", "and"):
+            self._check_separator(0)
+            rest, self.position, self.token = self.tokens[self.position : -1], len(self.tokens) - 1, self.tokens[-1]
+        return found, rest
 
     def constraints(self, integers: set[int]) -> list[Formula]:
         """Integer variables are added to `integers`."""
@@ -91,6 +106,16 @@ class FormulaReader(Reader):
             i += 2
         return found
 
+    def refuse_broken_list(self) -> None:
+        """Where a list of variables may stand, `x y > 0` and `x, y -y > 0` may be that list and a comparison."""
+        start = self.token.kind == ","
+        after = start + 2 * len(listed := self._listed_names(self.position + start, ",")) - 1
+        kind = self.ahead(after).kind
+        if listed and not self.is_glued(after) \
+                and (kind in (*OPERAND_STARTS, "|") or (kind == "-" and self.is_glued(after + 1))):
+            raise self.fail("ambiguous: this name may end a list of variables, or start a term; write commas between "
+                            "variables, `;` after the list, or `*` for a product", listed[-1])
+
     def is_declaration(self, i: int) -> bool:
         """`integer m, n`, `m, n integer`, `m, n in Z`, or Lean's `m n : ℤ`."""
         while self.tokens[i].kind == "name":
@@ -136,6 +161,7 @@ class FormulaReader(Reader):
                 or (self.token.kind == "," and self.ahead(2).kind in (*COMPARING, ":")))):
             self.accept(",", "and")
             found.append(self.mentioned(self.take()))
+        self.refuse_broken_list()
         return found
 
     def _formula(self) -> Formula:

@@ -197,7 +197,7 @@ class Reader:
         if not (operator := self.accept("^", "raised")):
             return base
         if operator.kind == "^":
-            if self.token.kind == "number" and self.token.text[1:] and self.names.is_latex(self.source, self.token):
+            if re.fullmatch("[0-9]{2,}", self.token.text) and self.names.is_latex(self.source, self.token):
                 raise self.fail("ambiguous: LaTeX raises only the first digit; put the exponent in braces")
             exponent = self._signed()
         elif operator.text.removeprefix("-").isdigit():
@@ -291,9 +291,10 @@ class Reader:
             self._raised(operand, fmpq(1, 2), token)
 
     def _lone_operand(self) -> Poly:
-        if self.token.kind == "name":
-            return self.variable(self.take())
-        return self.atom()
+        if self.token.kind != "name":
+            return self.atom()
+        token = self.take()
+        return self.mentioned(token) if self._starts_factor() else self.variable(token)
 
     def _latex_operand(self) -> Poly:
         """A group in braces, or else one character."""

@@ -10,7 +10,7 @@ from ..check.polynomial import Poly
 from ..check.statement import NOUGHT, Formula, Problem, hypothesis_groups
 from ..core.formulas import mapped_problem, reordered
 from ..core.polynomials import renumbered
-from .comparisons import COMPARING, FormulaReader
+from .comparisons import FormulaReader
 from .files import Source
 from .names import Names, natural_order, refuse_ambiguous_names, refuse_unclear_letters
 from .printing import quoted
@@ -19,6 +19,7 @@ from .statements import (
     Statement,
     compares,
     definition_length,
+    follows_for,
     is_goal,
     keyword,
     only_lists_names,
@@ -26,7 +27,7 @@ from .statements import (
     split_statements,
 )
 from .terms import Terms
-from .tokens import OPERAND_STARTS, error_at, outside_brackets, tokenize
+from .tokens import error_at, outside_brackets, tokenize
 from .vocabulary import KEYWORDS
 from .words import marked
 
@@ -45,7 +46,11 @@ def read_problem_text(source: Source, domains: Sequence[Source] = ()) -> Problem
     _refuse_quantified_constraints(goal, body, rest + extra)
     builder = _Builder(Names(declared or None))
     reader = builder.reader(source, body)
-    target = reader.whole(reader.claim) if goal == "prove" else reader.whole(reader.side)
+    if goal == "prove":
+        target: Poly | Formula = reader.whole(reader.claim)
+    else:
+        target, more = reader.whole(reader.objective)
+        rest = [Statement(source, more)] * bool(more) + rest
     problem = builder.problem(source, goal, target, rest + extra)
     for statement in listing:
         for token in statement.tokens:
@@ -154,7 +159,7 @@ def _goal(statements: list[Statement]) -> tuple[str, Line, list[Statement]]:
 
 
 def _objective(source: Source, goal: str, body: Line, rest: list[Statement]) -> tuple[str, Line, list[Statement]]:
-    """Without its `f(x) =`, and without the constraints that follow a comma."""
+    """Without its `f(x) =`."""
     head = definition_length(body)
     if head and not goal and rest and keyword(rest[0].tokens) in ("minimize", "maximize"):  # f(x) = ...; minimize f
         called = [token.text for token in rest[0].tokens[1:]]
@@ -167,17 +172,7 @@ def _objective(source: Source, goal: str, body: Line, rest: list[Statement]) -> 
             if token.text == body[0].text and token.text not in (t.text for t in body[1:]):
                 raise error_at(source, token.start, f"{quoted(token.text)} names the objective, and cannot be used in "
                                "a constraint; write its term there")
-    body = body[head:]
-    places = list(outside_brackets(body)) if not {",", "and", *COMPARING}.isdisjoint([t[0] for t in body]) else []
-    end = next((i for i in places if body[i].kind in (",", "and")), len(body))
-    for i in places:
-        if i < end and body[i].kind in COMPARING:
-            raise error_at(source, body[i].start, "a comparison cannot be an objective; start with `minimize P`, "
-                           "`maximize P` or `prove A >= B`, and put each constraint on a line of its own")
-    if 0 < end < len(body) - 1 and body[end - 1].kind == body[end + 1].kind == "number" \
-            and body[end + 1].start - body[end - 1].end == 1:
-        end = len(body)  # a decimal comma, which the reader refuses
-    return goal or "minimize", body[: end or None], [Statement(source, body[end:])] * (0 < end < len(body)) + rest
+    return goal or "minimize", body[head:], rest
 
 
 def _refuse_quantified_constraints(goal: str, body: Line, statements: list[Statement]) -> None:
@@ -228,18 +223,6 @@ class _Builder:
                 if token.kind == "name":
                     reader.mentioned(token)
             return []
-        if statement.lead_in and statement.lead_in.kind.startswith("for") and _starts_with_two_operands(tokens) \
-                and tokens[0].start - statement.lead_in.end < 3 and not reader.is_declaration(0):
-            raise reader.fail("ambiguous: this may be a list of variables or a term; write commas between variables, "
-                              "or `*` for a product")
+        if follows_for(statement.lead_in, tokens) and not reader.is_declaration(0):
+            reader.refuse_broken_list()
         return reader.whole(lambda: reader.constraints(integers))
-
-
-def _starts_with_two_operands(tokens: Line) -> bool:
-    """As `x y > 0` and `x, y -y > 0` do."""
-    i = 1
-    while [token.kind for token in tokens[i : i + 2]] == [",", "name"]:
-        i += 2
-    if tokens[0].kind != "name" or i + 1 >= len(tokens) or tokens[i - 1].end == tokens[i].start:
-        return False
-    return tokens[i].kind in (*OPERAND_STARTS, "|") or (tokens[i].kind == "-" and tokens[i].end == tokens[i + 1].start)

@@ -54,10 +54,13 @@ def compares(line: Line) -> bool:
     return i < len(line)
 
 
+def follows_for(lead_in: Token | None, line: Line) -> bool:
+    return lead_in is not None and lead_in.kind.startswith("for") and line[0].start - lead_in.end < 3
+
+
 def only_lists_names(lead_in: Token | None, line: Line) -> bool:
     """`for all x, y`."""
-    return lead_in is not None and lead_in.kind.startswith("for") and line[0].start - lead_in.end < 3 \
-        and all(token.kind in ("name", ",", "and") for token in line)
+    return follows_for(lead_in, line) and all(token.kind in ("name", ",", "and") for token in line)
 
 
 def split_statements(source: Source, tokens: list[Token], *, has_goal: bool) -> list[Statement]:

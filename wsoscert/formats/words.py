@@ -18,6 +18,7 @@ _WORDS = {*KEYWORDS, *_CALLS, *(phrase[0] for phrase in PHRASES), "variables", "
 _ARITHMETIC = {"+", "-", "*", "/", "^", *RELATIONS}
 _AFTER_OPERAND = {"*", "/", "^", "raised", ")", *RELATIONS}
 _NOT_PRODUCTS = ("variables", "numbers", *INFINITY, *latex.GREEK)
+_SHORTEST_WORD = 4  # letters; fewer may well be a product of letters that occur nowhere else
 _NOTHING = Token("newline", "", 0, 0)
 
 
@@ -57,6 +58,8 @@ def _with_latex_products(source: Source, tokens: list[Token], listed: set[str], 
             found.append(token)
         elif all(factor[0] in alone for factor in factors):
             found += [Token("name", f[0], token.start + f.start(), token.start + f.end()) for f in factors]
+        elif len(factors) >= _SHORTEST_WORD and 2 * sum(factor[0] in alone for factor in factors) < len(factors):
+            found.append(token)
         else:
             raise error_at(source, token.start, f"ambiguous: in LaTeX, {quoted(token.text)} may be one variable or a "
                            "product; put spaces between its factors, or list the variables in a `variables` line")
