@@ -6,8 +6,7 @@ from support import DISK, DISK_MINIMUM, assert_encloses, plain_cone
 
 from wsoscert.check.polynomial import Poly
 from wsoscert.formats.files import Source
-from wsoscert.run.jobs import run_job
-from wsoscert.search.session import Job
+from wsoscert.run.jobs import Job, run_job
 from wsoscert.solve import arithmetic
 from wsoscert.solve.arithmetic import Float64, Stalled
 from wsoscert.solve.path import Path

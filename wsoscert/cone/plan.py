@@ -77,7 +77,7 @@ def weights(domain: Domain, degree: int, products: bool) -> list[tuple[int, ...]
     pairs = box_pairs(domain)
     ends = sorted(i for pair in pairs.values() for i in pair)
     others = [i for i in domain.inequalities
-              if domain.reduced[i].degree() != 1 or len(own := domain.reduced[i].variables()) > 1 or own - pairs.keys()]
+              if (g := domain.reduced[i]).degree() != 1 or len(own := g.variables()) > 1 or min(own) not in pairs]
     chosen: list[tuple[int, ...]] = [(), *pairs.values(), *((i,) for i in others)]
     if degree % 2:
         chosen += [(i,) for i in ends]

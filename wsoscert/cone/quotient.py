@@ -84,9 +84,12 @@ class Quotient:
     def normal_form(self, p: Poly) -> Poly:
         if not self.equalities:
             return p
-        for monomial in p.terms.keys() - self._forms.keys():
-            self._forms[monomial] = self._divide(power_product(monomial))[0]
-        return Poly.sum(self._forms[monomial].scaled(c) for monomial, c in p.terms.items())
+        for monomial in p.terms:
+            if monomial not in self._forms:
+                alone = power_product(monomial)
+                self._forms[monomial] = alone if self.is_standard(monomial) else self._divide(alone)[0]
+        return Poly.collect([(term, a * c) for monomial, c in p.terms.items()
+                             for term, a in self._forms[monomial].terms.items()])
 
     def multipliers(self, p: Poly) -> list[tuple[Equality, Poly]]:
         """The l_j with p = sum of h_j * l_j, for a p whose normal form is zero."""

@@ -67,7 +67,11 @@ class SignSymmetry:
 
     def __init__(self, polynomials: Iterable[Poly]) -> None:
         self._rows: dict[int, frozenset[int]] = {}  # by largest variable
-        for monomial in sorted({m for p in polynomials for m in p.terms}, key=len):
+        given = list(polynomials)
+        width = len(set().union(*(p.variables() for p in given)))
+        for monomial in sorted({m for p in given for m in p.terms}, key=len):
+            if len(self._rows) == width:  # no sign change is left
+                break
             if rest := self.kind(monomial):
                 self._rows[max(rest)] = rest
 

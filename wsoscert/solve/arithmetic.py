@@ -18,6 +18,7 @@ from .lapack import Solver, cholesky_solver
 
 Array = np.ndarray
 Scalar: TypeAlias = float | arb
+_PLAIN_BITS = 900  # a quotient of shorter numbers needs no care for the range of floats
 
 
 class Stalled(Exception):
@@ -78,7 +79,7 @@ class Float64:
             raise Stalled from error
 
     def array(self, values: Iterable[fmpq]) -> Array:
-        return np.array([to_float(value) for value in values])
+        return np.array([int(v.p) / int(v.q) if v.height_bits() < _PLAIN_BITS else to_float(v) for v in values])
 
     def adopt(self, values: Array) -> Array:
         return values

@@ -37,11 +37,13 @@ class Solution(NamedTuple):
     scale: fmpq
     dual: Dual | None = None
 
+    def blocks(self, factor: fmpq = ONE) -> list[Block]:
+        return [part.block(gram, self.scale * factor) for part, gram in zip(self.cone.parts, self.grams, strict=True)]
+
     def leaf(self, hypotheses: Sequence[Constraint], strict: Sequence[int], fixed: Sequence[Block] = (),
              factor: fmpq = ONE) -> Leaf:
-        cone = self.cone
-        blocks = [part.block(gram, self.scale * factor) for part, gram in zip(cone.parts, self.grams, strict=True)]
-        return cone.domain.back(hypotheses, strict, [*blocks, *fixed], cone.quotient.multipliers, self.dual)
+        return self.cone.domain.back(hypotheses, strict, [*self.blocks(factor), *fixed], self.cone.quotient.multipliers,
+                                     self.dual)
 
 
 def repaired(cone: Cone, integers: Iterable[fmpz_mat], scale: fmpq, target: dict[Monomial, fmpq]) -> Solution:
