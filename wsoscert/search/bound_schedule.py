@@ -2,31 +2,72 @@
 
 from collections.abc import Sequence
 
+from .branch_and_bound import by_branch_and_bound, by_early_boxes
 from .enclosure import Enclosure
 from .escapes import by_curves, by_early_curves
 from .exact import by_exact_bound
 from .relaxations import by_higher_cones, by_lowest_cone
 from .resumption import by_stored_bound
-from .session import Options
-from .strategy import Strategy
-from .under_witness import by_constant, by_early_squares, by_emptiness, by_more_witnesses, by_proof_under_witness
+from .schedule import PROVING
+from .strategy import Finding, Ladder, Strategy
+from .subdivision import by_subdivision
+from .under_witness import (
+    by_constant,
+    by_early_squares,
+    by_emptiness,
+    by_exact_value,
+    by_local_search,
+    by_more_witnesses,
+    by_proof_under_witness,
+    by_proving,
+)
 
-BOUNDING_FIRST: Sequence[Strategy[Enclosure]] = (
+Stage = Sequence[Strategy[Enclosure]]
+_BLIND_RELUCTANCE, _BLIND_DELAY = 8, 0.05  # of cones on a problem with choices or integers, which they do not see
+
+
+def _reluctant(strategy: Strategy[Enclosure]) -> Strategy[Enclosure]:
+    def ladders(enclosure: Enclosure) -> list[Ladder[Finding]]:
+        return [Ladder(_BLIND_RELUCTANCE * reluctance, attempts, max(delay, _BLIND_DELAY))
+                for reluctance, attempts, delay in strategy(enclosure)]
+
+    return ladders
+
+
+_by_proving = by_proving([strategy for strategy in PROVING if strategy is not by_subdivision])
+
+BOUNDING_FIRST: Stage = (
     by_constant,
     by_stored_bound,
     by_lowest_cone,
     by_early_curves,
     by_early_squares,
+    by_early_boxes,
 )
-BOUNDING_FURTHER: Sequence[Strategy[Enclosure]] = (
+BOUNDING_FURTHER: Stage = (
     by_higher_cones,
     by_curves,
     by_more_witnesses,
+    by_local_search,
     by_proof_under_witness,
     by_emptiness,
+    by_branch_and_bound,
+    _by_proving,
 )
+BOUNDING_WITH_CASES: Stage = (
+    by_local_search,
+    by_branch_and_bound,
+    by_constant,
+    by_curves,
+    _by_proving,
+    _reluctant(by_higher_cones),
+)
+BOUNDING_EXACTLY: Stage = (by_exact_value(PROVING),)
 
 
-def for_bounding(options: Options) -> Sequence[Sequence[Strategy[Enclosure]]]:
-    """Stages. Each starts once the one before has nothing left to try."""
-    return [(by_constant, by_exact_bound)] if options.method == "exact" else [BOUNDING_FIRST, BOUNDING_FURTHER]
+def for_bounding(enclosure: Enclosure) -> Sequence[Stage]:
+    """Each stage starts once the one before has nothing left to try."""
+    if not enclosure.is_plain:
+        return [BOUNDING_WITH_CASES] if enclosure.may_split else [(by_local_search, *BOUNDING_FIRST), BOUNDING_FURTHER]
+    is_exact = enclosure.options.method == "exact"
+    return [(by_constant, by_exact_bound)] if is_exact else [BOUNDING_FIRST, BOUNDING_FURTHER]

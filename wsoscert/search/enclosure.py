@@ -5,7 +5,8 @@ Inside, everything is a minimization: `maximize P` is `minimize -P`.
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
 from flint import fmpq
 
@@ -15,25 +16,32 @@ from ..certify.results import Result, Witness, fraction, rational
 from ..certify.seal import resealed, sealed
 from ..check.certificate import Certificate, Identity
 from ..check.limits import InputError, InvalidProof
+from ..check.points import Point
 from ..check.polynomial import ZERO, Poly
 from ..check.statement import Constraint, Problem
 from ..cone.cone import Cone
 from ..cone.plan import box_pairs, enclosed_variables
+from ..core.argument import Argument
 from ..core.case import Case
 from ..core.errors import TooLarge
-from ..core.polynomials import UNIT
-from ..core.rationals import round_up
+from ..core.formulas import is_plain
+from ..core.polynomials import UNIT, content
+from ..core.rationals import from_float, round_up, simplest_between
 from ..formats.printing import decimal_text, problem_text
 from ..points.landscape import Array
 from ..points.witness import Explorer
 from ..rewrite.domain import Domain
 from ..rewrite.frame import choose_change
+from ..rewrite.resolution import Resolution
 from ..solve.optimize import Optimum
 from ..solve.path import Path
 from .claims import Claim, Multiplier, lowest_degree, plans
 from .session import Session
 from .strategy import Bounded
 from .univariate import near_minima
+
+if TYPE_CHECKING:
+    from ..points.minima import Minima
 
 _QUICK_ROOTS_BELOW, _EXACT_ROOTS_BELOW = 42, 121  # degrees up to which root isolation takes a moment, and a second
 _NO_BOUND = ("no bound was found, and there may be none; try a longer --timeout, a higher --degree, or limits on "
@@ -52,7 +60,10 @@ class Enclosure:
 
     def __init__(self, problem: Problem, session: Session, start: Start | None = None) -> None:
         self.problem, self.session, self.options = problem, session, session.options
-        self.case, self.stored = Case.of(problem), start and start.stored
+        self.is_plain, self.stored = is_plain(problem), start and start.stored
+        self.may_split = not self.options.wants_one_identity(self.is_plain)
+        self._resolution = Resolution(Case.of(problem)) if self.may_split and not self.is_plain else None
+        self.case = self._resolution.case if self._resolution else Case.of(problem)
         self.sign = 1 if problem.goal == "minimize" else -1
         self.objective = problem.polynomial.scaled(self.sign)
         self.domain = self.stored.cone.domain if self.stored else \
@@ -64,13 +75,32 @@ class Enclosure:
         self.is_enclosed = enclosed_variables(self.domain) >= set(self.explorer.variables)
         self.plain_plans = plans(self.domain, [self.t, UNIT], self.options)
         self.is_refused = False  # whether even the first cone is too large
-        self.tolerance = session.options.tolerance
+        self.is_first_cone_done = False
+        self.is_settled = False  # whether a bound has come within the tolerance of its cone's optimum
+        self.finer: fmpq | None = None  # a tolerance that the search aims for, beyond what the answer needs
+        self._offered: object = None  # the explorer's best point, when it was last looked at
+        self._checked: tuple[Point, Witness | None] | None = None
         self._final: tuple[Result, fmpq | None] | None = None  # with a proved ceiling for its cone
         self._passing: Result | None = None  # saved on the way, in case the run is stopped
         self._next_save = 1.5
         session.report(self.result())
         if start:
             self._keep(start.certificate)
+
+    @cached_property
+    def minima(self) -> "Minima":
+        """The explorer knows only the facts of the case. This knows the whole problem."""
+        from ..points.minima import Minima
+
+        return Minima(self.problem)
+
+    def tolerance(self, value: fmpq) -> fmpq:
+        return self.finer or self.options.tolerance(value)
+
+    def tighten(self, finer: fmpq) -> None:
+        """Get ready to search again, from the lowest cone."""
+        self.finer, self.is_first_cone_done = finer, False
+        self.plain_plans = plans(self.domain, [self.t, UNIT], self.options)
 
     def _keep(self, old: Certificate) -> None:
         dual = old.nodes[0].dual if isinstance(old.nodes[0], Identity) else None
@@ -91,7 +121,7 @@ class Enclosure:
         if is_first:
             self._exact_witness(range(quick))
             return True
-        if self.is_refused or (self.stored and self.result().status == "bounded"):
+        if (self.is_refused and not self.may_split) or (self.stored and self.result().status == "bounded"):
             return False
         self.explore(16, self.lower())
         self._exact_witness(range(quick, _EXACT_ROOTS_BELOW))
@@ -129,7 +159,36 @@ class Enclosure:
             with path.arithmetic.active():
                 moments = path.arithmetic.floats(path.point.x)
             self.explore(12, path.upper() + path.gap() / 100, path.cone, moments)
-        return self.explorer.best and self.explorer.best[0]
+        if not self.is_plain and self.explorer.best and self.explorer.best is not self._offered:
+            self._offered = self.explorer.best
+            self.minima.offer(self.domain.point(self.explorer.best[1])[: len(self.problem.variables)])
+        found = [self.explorer.best if self.is_plain else None, self.minima.best if self._has_minima() else None]
+        return min((best[0] for best in found if best), default=None)
+
+    def _has_minima(self) -> bool:
+        return "minima" in vars(self)
+
+    def estimate(self) -> fmpq | None:
+        """The least value at a point that is only nearly feasible."""
+        rough = self.minima.estimate if self._has_minima() else None
+        found = [self.explorer.estimate if self.is_plain else None,
+                 from_float(rough) if rough is not None and abs(rough) < float("inf") else None]
+        return min((value for value in found if value is not None), default=None)
+
+    def aim(self, before: fmpq | None = None) -> fmpq | None:
+        """A short level that would close the gap, and is likely to be a bound. An earlier aim stays while it is fit."""
+        ceiling, estimate = self.ceiling(), self.estimate()
+        top = estimate if ceiling is None else ceiling
+        if top is None:
+            return before
+        tolerance = self.tolerance(top)
+        if ceiling is not None and (step := whole_step(self.objective, self.case.integers)) and step > tolerance:
+            aim = self.objective[()] + step * ((ceiling - self.objective[()]) / step).floor()
+        elif before is not None and before <= top - tolerance / 4:
+            return before
+        else:
+            aim = simplest_between(top - tolerance * fmpq(9, 10), top - tolerance / 2)
+        return aim if before is None else min(aim, before)
 
     def explore(self, count: int, expected: fmpq | None = None, cone: Cone | None = None,
                 moments: Array | None = None) -> None:
@@ -154,20 +213,31 @@ class Enclosure:
         goal, hypotheses = len(self.case.facts), self.under(optimum.c).comparisons()
         return Bounded(optimum.c, optimum.solution.leaf(hypotheses, [goal], multiplier.blocks(goal)), optimum.upper)
 
+    def sealed(self, status: str, level: fmpq | None, argument: Argument, dual_only: bool = False) -> Result:
+        """Of an argument for the case under the level, or for the case itself. Raises InvalidProof."""
+        whole = self._resolution.back(argument) if self._resolution else argument
+        return sealed(status, self.problem, None if level is None else self.sign * level, whole, dual_only)
+
     def accept(self, found: Bounded) -> None:
         """Keep the bound if it improves the answer, and the checker agrees."""
         c, argument, upper = found
-        if self._final:
-            lower = self.level(self._final[0])
-            if c <= lower or (self._converged(*self._final) and c < lower + self.tolerance(c) / 100):
-                if upper is not None and upper >= lower and not self._converged(*self._final):
-                    self._final = self._final[0], upper  # as good as this cone's optimum, too
+        lower = self.lower()
+        if self._final and lower is not None and (c <= lower or (
+                self._converged(*self._final) and c < lower + self.tolerance(c) / 100 and c != self.ceiling())):
+            if upper is not None and upper >= lower and not self._converged(*self._final):
+                self._final = self._final[0], upper  # as good as this cone's optimum, too
+        else:
+            try:
+                self._final = self.sealed("bounded", c, argument, self.options.dual_only), upper
+            except InvalidProof:
                 return
-        try:
-            self._final = sealed("bounded", self.problem, self.sign * c, argument, self.options.dual_only), upper
-        except InvalidProof:
-            return
+        self.is_settled |= upper is not None and upper - c <= self.options.tolerance(c)
         self.session.report(self.result())
+
+    def best_level(self) -> fmpq | None:
+        """Of the bounds so far, those saved on the way among them."""
+        return max((self.level(result) for result in (self._passing, self._final and self._final[0]) if result),
+                   default=None)
 
     def save(self, path_state: str, make: Callable[[], Bounded | None], cost: float, urgent: bool = False) -> None:
         """Now and then, certify a bound that is not final. It counts only if no final one is as good.
@@ -180,10 +250,9 @@ class Enclosure:
         if began < (0.1 if urgent else 0.3 if last_chance else max(self._next_save, 15 * cost)):
             return
         found = make()
-        known = [self.level(result) for result in (self._passing, self._final and self._final[0]) if result]
-        if found and all(found.level > level for level in known):
+        if found and ((known := self.best_level()) is None or found.level > known):
             try:
-                self._passing = sealed("undecided", self.problem, self.sign * found.level, found.argument)
+                self._passing = self.sealed("undecided", found.level, found.argument)
             except InvalidProof:
                 return
             session.report(self.result())
@@ -196,15 +265,18 @@ class Enclosure:
 
     def _converged(self, result: Result, upper: fmpq | None) -> bool:
         gap = self._gap(result, upper)
-        return gap is not None and gap <= self.tolerance(self.level(result))
+        return gap is not None and gap <= self.options.tolerance(self.level(result))
 
     def is_closed(self) -> bool:
         """Whether nothing is left to gain, judging by the witness or else by a point that is nearly feasible."""
-        if not self._final or not self._converged(*self._final):
+        lower, ceiling, estimate = self.lower(), self.ceiling(), self.estimate()
+        if lower is None:
             return False
-        lower, estimate = self.level(self._final[0]), self.explorer.estimate
-        return self._converged(self._final[0], None) or (
-            estimate is not None and estimate - lower <= self.tolerance(lower) + self.explorer.unit / 10**13)
+        if ceiling is not None and ceiling - lower <= self.tolerance(lower):
+            return True
+        noise = self.explorer.unit / 10**13 if self.is_plain and not self.finer else ZERO
+        return (self.is_settled or not self.is_plain) and estimate is not None \
+            and estimate - lower <= self.tolerance(lower) + noise
 
     def result(self) -> Result:
         witness = self._witness()
@@ -213,23 +285,41 @@ class Enclosure:
             obstacle = f" ({self.session.obstacle})" if self.session.obstacle else ""
             return Result("undecided", witness=witness, goal=self.problem.goal, statement=problem_text(self.problem),
                           message=_NO_BOUND + obstacle)
-        result, upper = candidates[0] if self._converged(*candidates[0]) else \
-            max(candidates, key=lambda pair: self.level(pair[0]))
-        gap, tolerance = self._gap(result, upper), self.tolerance(self.level(result))
-        result = replace(result, witness=witness, iterations=self.session.iterations,
-                         tight=self._converged(result, None),
+        result, upper = best = max(candidates, key=lambda pair: self.level(pair[0]))
+        if self._converged(*candidates[0]) and (self._converged(candidates[0][0], None) or best[0].cases == 1):
+            result, upper = candidates[0]
+        level, tight = self.level(result), self._converged(result, None)
+        gap, tolerance = self._gap(result, upper), self.options.tolerance(level)
+        is_best = upper is not None and upper - level <= tolerance and self.is_plain and self.options.method != "exact"
+        result = replace(result, witness=witness, iterations=self.session.iterations, tight=tight,
+                         best_at_degree=is_best or None,
                          gap=None if gap is None else fraction(max(gap, min(round_up(gap), tolerance))
                                                                if gap <= tolerance else round_up(gap)))
         if self._converged(result, upper):
             return replace(result, status="bounded")
-        return replace(result, status="undecided", message=(
-            f"the bound is proved, but not shown to be within {decimal_text(tolerance, up=True, digits=2)} of the "
-            "best; try a larger --tol, or go on with --from and a longer --timeout"))
+        within = decimal_text(tolerance, up=True, digits=2)
+        short = f"the bound is proved, but not shown to be within {within} of the best"
+        if self.is_settled or not self.is_plain:
+            return replace(result, status="bounded", message=f"{short}; a longer --timeout may close the gap")
+        return replace(result, status="undecided",
+                       message=f"{short}; try a larger --tol, or go on with --from and a longer --timeout")
 
     def _witness(self) -> Witness | None:
-        if self.explorer.best is None:
+        if (ceiling := self.ceiling()) is None:
             return None
-        try:
-            return evidence.witness(self.problem, evidence.rational_point(self.domain.point(self.explorer.best[1])))
-        except InvalidProof:
-            return None
+        if self.is_plain and self.explorer.best and self.explorer.best[0] == ceiling:
+            point = evidence.rational_point(self.domain.point(self.explorer.best[1]))
+        else:
+            assert self.minima.best
+            point = self.minima.best.point
+        if not self._checked or self._checked[0] != point:
+            try:
+                self._checked = point, evidence.witness(self.problem, point)
+            except InvalidProof:
+                self._checked = point, None
+        return self._checked[1]
+
+
+def whole_step(objective: Poly, integers: frozenset[int]) -> fmpq | None:
+    """The step between the values of an objective that has only integer variables."""
+    return content(c for m, c in objective.terms.items() if m) if objective.variables() <= integers else None

@@ -26,7 +26,14 @@ def by_lowest_cone(enclosure: Enclosure) -> list[Ladder[Finding]]:
     if enclosure.t.is_constant() or enclosure.resumes():
         return []
     lowest = _relaxation(enclosure, next(enclosure.plain_plans), Multiplier(), "sum of squares")
-    return [Ladder(1, [lowest._replace(essential=True)], 0)]
+
+    def work() -> Work[Bounded | None]:
+        try:
+            return (yield from lowest.work)
+        finally:
+            enclosure.is_first_cone_done = True
+
+    return [Ladder(1, [Attempt(lowest.name, lowest.forecast, work(), essential=True)], 0)]
 
 
 def by_higher_cones(enclosure: Enclosure) -> list[Ladder[Finding]]:

@@ -1,18 +1,25 @@
 """Bound an objective by proving a claim: that it is no lower than its witness, or that it has no point at all."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
+from math import comb
 
 from flint import fmpq
 
 from ..core.argument import Leaf
 from ..core.rationals import simplest_between
 from ..core.work import Work
-from .claims import Claim
+from .claims import Claim, lowest_degree
 from .enclosure import Enclosure
-from .strategy import Attempt, Bounded, Finding, Ladder
+from .goal import Goal
+from .race import first_of, within
+from .strategy import Attempt, Bounded, Finding, Ladder, Strategy
 
 _SIMPLE_BITS = 24  # a witness's value this short may well be the minimum itself
 _ROUNDS_OF_STARTS = 12
+_EXACT_SECONDS = 0.05  # the exact value is a nicety, and every such problem pays for the try
+_EXACT_MOMENTS = 30  # in a larger cone, the try on a face would double the time of the whole search
+_PROVING_RELUCTANCE, _SEARCH_RELUCTANCE = 4, 6  # subdivision closes more gaps for its time, and finds points too
 
 
 def by_constant(enclosure: Enclosure) -> list[Ladder[Finding]]:
@@ -42,6 +49,63 @@ def by_proof_under_witness(enclosure: Enclosure) -> list[Ladder[Finding]]:
         Claim.unconstrained)]
 
 
+def by_proving(strategies: Sequence[Strategy[Goal]]) -> Strategy[Enclosure]:
+    """Hand the claim that would close the gap to the strategies of `prove`, anew whenever the witness improves."""
+    def work(enclosure: Enclosure) -> Work[Finding | None]:
+        aim, proof = None, None
+        while True:
+            if (better := enclosure.aim(aim)) != aim or proof is None:
+                aim, case = better, enclosure.case if better is None else enclosure.under(better)
+                proof = Goal(case, enclosure.session, strategies).settle(case)
+            try:
+                yield next(proof)
+            except StopIteration as end:
+                return end.value if aim is None else end.value and Bounded(aim, end.value)
+
+    def strategy(enclosure: Enclosure) -> list[Ladder[Finding]]:
+        attempt = Attempt("a proof just under the witness", 0, work(enclosure))
+        return [Ladder(_PROVING_RELUCTANCE, [attempt], 0.1)] if enclosure.may_split else []
+
+    return strategy
+
+
+def by_exact_value(strategies: Sequence[Strategy[Goal]]) -> Strategy[Enclosure]:
+    """A witness's value that is a short rational may be the minimum itself. A proof by one cone stays one."""
+    def work(enclosure: Enclosure, c: fmpq) -> Work[Bounded | None]:
+        degree, case = lowest_degree(enclosure.domain, enclosure.t), enclosure.under(c)
+        if not enclosure.is_plain or enclosure.result().cases != 1:
+            proof = Goal(case, enclosure.session, strategies).settle(case)
+        elif comb(len(enclosure.explorer.variables) + degree, degree) <= _EXACT_MOMENTS:
+            eager = min(enclosure.claim(c).ladders(), key=lambda ladder: ladder.reluctance)
+            proof = first_of([eager._replace(attempts=islice(eager.attempts, 1))], enclosure.session)
+        else:
+            return None
+        argument = yield from within(_EXACT_SECONDS, proof)
+        return Bounded(c, argument) if argument else None
+
+    def strategy(enclosure: Enclosure) -> list[Ladder[Finding]]:
+        c = enclosure.ceiling()
+        if c is None or c.height_bits() > _SIMPLE_BITS or c == enclosure.lower() or not enclosure.may_split:
+            return []
+        return [Ladder(1, [Attempt("the witness's own value", 0, work(enclosure, c))], 0)]
+
+    return strategy
+
+
+def by_local_search(enclosure: Enclosure) -> list[Ladder[Finding]]:
+    def work(rounds: int) -> Work[None]:
+        for _ in range(rounds):
+            if (yield from enclosure.minima.explore()):
+                enclosure.session.report(enclosure.result())
+                if enclosure.is_closed():
+                    break
+
+    if enclosure.is_plain and not enclosure.may_split:
+        return []
+    return [Ladder(2 if enclosure.is_plain else 0, [Attempt("a witness", 0, work(1))], 0.1 * enclosure.is_plain),
+            Ladder(_SEARCH_RELUCTANCE, [Attempt("a better witness", 0, work(_ROUNDS_OF_STARTS))], 0.05)]
+
+
 def by_more_witnesses(enclosure: Enclosure) -> list[Ladder[Finding]]:
     def work() -> Work[None]:
         explorer = enclosure.explorer
@@ -52,7 +116,7 @@ def by_more_witnesses(enclosure: Enclosure) -> list[Ladder[Finding]]:
                 return
             yield (8 + explorer.descent.steps - steps) * explorer.step_seconds
 
-    if enclosure.options.degree is not None and enclosure.lower() is not None:
+    if not enclosure.is_plain or (enclosure.options.degree is not None and enclosure.lower() is not None):
         return []
     return [Ladder(4, [Attempt("a better witness", 0, work())])]
 
