@@ -117,6 +117,18 @@ def batch(paths: Sequence[str], out_dir: str, domains: Sequence[str], jobs: int 
     return batch_files(paths, out_dir, domains, jobs, scheduler, as_json, quiet, options)
 
 
+@wsoscert.command()
+@click.argument("file", type=FILE, default="-")
+@option("--timeout", type=float, metavar="SECONDS", help="For each question; then the answer is `unknown`.  "
+        "[default: 600, with no new attempt after 30]")
+@option("--out-dir", type=click.Path(), metavar="DIR", help="Keep a certificate here for each `unsat`.")
+def smt(file: str, timeout: float | None, out_dir: str | None) -> int:
+    """Answer SMT-LIB commands one by one, from FILE or standard input."""
+    from .smt import smt_session
+
+    return smt_session(file, timeout, out_dir)
+
+
 def main(arguments: list[str]) -> int:
     """The exit code. Nothing that goes wrong escapes as a traceback, or as the code of a verdict."""
     try:

@@ -21,7 +21,7 @@ from .printing import quoted
 from .smtlib_circuit import NO, YES
 from .smtlib_syntax import Node, commands
 from .smtlib_theory import FUNCTIONS, RESERVED, Term, Theory, Value, sort_of
-from .tokens import decimal_value, error_at, grammar_names
+from .tokens import decimal_value, grammar_names
 
 STATING = ("declare-fun", "declare-const", "define-fun", "define-const", "define-sort", "assert")
 _IGNORED = ("set-logic", "set-info", "set-option", "get-model", "get-value", "get-info", "get-option", "get-proof",
@@ -46,7 +46,7 @@ class Macro(NamedTuple):
 
 def read_smtlib(source: Source) -> Problem:
     script, is_asked = Script(), False
-    for command in commands(source):
+    for command in commands(source.name, [source.text]):
         word = command_word(command)
         if word == "exit":
             break
@@ -67,6 +67,8 @@ def read_smtlib(source: Source) -> Problem:
 
 
 def command_word(command: Node) -> str:
+    if command.text:
+        raise command.error(f"expected `(`, but found {quoted(command.text)}")
     if not command.children or not command.children[0].text:
         raise command.error("expected a command")
     return command.children[0].text
@@ -193,7 +195,7 @@ class Script:
             if "\n" in str(error):  # it has its place already
                 raise
             kind = LimitError if isinstance(error, LimitError) else InputError
-            raise error_at(node.source, node.start, str(error), kind) from None
+            raise node.error(str(error), kind) from None
         finally:
             self._depth -= 1
 
