@@ -78,7 +78,8 @@ def test_the_text_may_be_cut_anywhere():
 
 
 def test_the_stack():
-    converse(("(set-logic QF_NRA)", "success"), ("(set-logic QF_NRA)", "!already"), ("(declare-const x Real)", "success"),
+    converse(("(set-logic QF_NRA)", "success"), ("(set-logic QF_NRA)", "!already"),
+             ("(declare-const x Real)", "success"),
              ("(assert (> x 1))", "success"), ("(push 2)", "success"), ("(declare-const z Int)", "success"),
              ("(assert (< (* x x) z 2))", "success"), ("(check-sat)", "unsat"), ("(get-model)", "!no model"),
              ("(get-info :assertion-stack-levels)", "(:assertion-stack-levels 2)"), ("(pop 3)", "!cannot pop"),
@@ -86,8 +87,9 @@ def test_the_stack():
              ("(check-sat)", "sat"), ("(get-value (z))", "!`z` is not declared"), ("(declare-const z Bool)", "success"),
              ("(get-value (x))", "!no model"), ("(reset-assertions)", "success"), ("(declare-const x Int)", "success"),
              ("(set-option :global-declarations true)", "success"), ("(push)", "success"),
-             ("(assert (! (< x 0) :named below))", "success"), ("(pop)", "success"), ("(assert (not below))", "success"),
-             ("(check-sat)", "sat"), ("(get-assignment)", "((below false))"), ("(reset)", "success"))
+             ("(assert (! (< x 0) :named below))", "success"), ("(pop)", "success"),
+             ("(assert (not below))", "success"), ("(check-sat)", "sat"), ("(get-assignment)", "((below false))"),
+             ("(reset)", "success"))
 
 
 def test_errors_change_nothing_and_hide_nothing():
@@ -97,7 +99,8 @@ def test_errors_change_nothing_and_hide_nothing():
              ("(push 1)", "success"), ("(assert (> (exp x) 9))", "!transcendental"), ("(check-sat)", "unknown"),
              ("(get-info :reason-unknown)", '(:reason-unknown "an assertion could not be read")'),
              ("(pop 1)", "success"), ("(check-sat)", "sat"), ("(get-info :reason-unknown)", "!not `unknown`"),
-             ("(get-proof)", "unsupported"), ("(declare-sort U 0)", "unsupported"), ("(set-logic QF_BV)", "unsupported"),
+             ("(get-proof)", "unsupported"), ("(declare-sort U 0)", "unsupported"),
+             ("(set-logic QF_BV)", "unsupported"),
              ("(set-option :produce-proofs true)", "unsupported"), ("(set-option :produce-models 1)", "!`true`"),
              ("(get-option :print-success)", "true"), ("(get-info :name)", '(:name "wsoscert")'), ("(exit)", "success"))
 
@@ -142,11 +145,12 @@ def test_a_question_ends_at_its_timeout():
 @pytest.mark.parametrize("seed", range(20 if IS_LONG else 1))
 def test_z3_accepts_the_values_and_the_cores(seed):
     maker = RandomScript(random.Random(seed))
-    questions = [([maker.formula(2) for _ in range(5)], [maker.term(sort, 2) for sort in ("Real", "Int", "Bool")] + [*"xymnpq"])
+    questions = [([maker.formula(2) for _ in range(5)], [maker.term(sort, 2) for sort in ("Real", "Int", "Bool")])
                  for _ in range(16)]
     found = answers("".join(
         f"(push 1){DECLARATIONS}{''.join(f'(assert (! {f} :named a{i}))' for i, f in enumerate(formulas))}(check-sat)"
-        f"(get-value ({' '.join(terms)}))(get-unsat-core)(pop 1)" for formulas, terms in questions), "--timeout", 2)
+        f"(get-value (x y m n p q {' '.join(terms)}))(get-unsat-core)(pop 1)" for formulas, terms in questions),
+        "--timeout", 2)
     assert found[::3].count("sat") >= 2 <= found[::3].count("unsat")
     for (formulas, _), answer, values, core in zip(questions, found[::3], found[1::3], found[2::3], strict=True):
         if answer == "sat":

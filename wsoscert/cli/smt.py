@@ -5,6 +5,7 @@ import os
 import re
 import time
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from ..core.argument import named_in
 from ..core.errors import error_message
 from ..formats import files
 from ..formats.certificate_json import check_replaceable, read_certificate
+from ..formats.printing import visible
 from ..formats.smtlib import STATING, Script, command_word
 from ..formats.smtlib_model import Model, symbol_text
 from ..formats.smtlib_stack import Stack
@@ -35,6 +37,7 @@ _DEFAULTS = {**dict.fromkeys(_SWITCHES, "false"), ":random-seed": "0", ":verbosi
              ":diagnostic-output-channel": '"stderr"'}
 _FIXED = (":produce-proofs", ":reproducible-resource-limit", ":regular-output-channel")
 _LOGICS = re.compile("ALL|QF_UF|QF_BOOL|.*(RA|IA|DL)T?")  # what these have beyond our reach is refused when it comes
+_PYSMT_QUESTION = re.compile(r"\(get-value \(.* \)\)")  # alone on its line, and with this very space
 _UNSUPPORTED = "unsupported"
 
 
@@ -112,13 +115,14 @@ def _exact_model(script: Script, found: Counterexample) -> Model:
 
 def _used_constraints(certificate: Certificate) -> list[int]:
     proof, used = read_certificate(files.Source("the certificate", certificate.text)), set[int]()
-    for node, _ in walk(proof):
-        if isinstance(node, Identity):
-            used |= {node.hypotheses[i] for i in named_in(node)}
-        elif isinstance(node.on, int):
-            used.add(node.on)
-    owners = [k for k, group in enumerate(hypothesis_groups(proof.problem)[:-2]) for _ in group]
-    return sorted({owners[i] for i in used if i < len(owners)})
+    groups = hypothesis_groups(proof.problem)
+    owners, given = [k for k, group in enumerate(groups[:-2]) for _ in group], sum(map(len, groups))
+    for node, known in walk(proof):
+        named = [node.hypotheses[i] for i in named_in(node)] if isinstance(node, Identity) else \
+            [node.on] if isinstance(node.on, int) else []
+        used |= {owners[i] for i in named if i < len(owners) and owners[i] not in used
+                 and known[i] not in known[given:]}  # a branch may have given it again
+    return sorted(used)
 
 
 class _Solver:
@@ -143,9 +147,17 @@ class _Solver:
             response = self._response(word := command_word(command), command)
         except InputError as error:
             response = _error_text(error)
-        if response is not None or self._is_on(":print-success") or (was_verbose and word == "reset"):
+        if response is not None and response.startswith("((") and self._is_pysmt_asking(command):
+            with suppress(OSError):
+                print(visible(response), end="", flush=True)
+        elif response is not None or self._is_on(":print-success") or (was_verbose and word == "reset"):
             say("success" if response is None else response)
         return word != "exit"
+
+    def _is_pysmt_asking(self, command: Node) -> bool:
+        """pySMT stops reading values at their last bracket, and would take a line end after it for the next answer."""
+        return self._options[":diagnostic-output-channel"] == '"stdout"' and self._is_on(":print-success") \
+            and bool(_PYSMT_QUESTION.fullmatch(command.piece.text.strip()))
 
     def _is_on(self, option: str) -> bool:
         return self._options[option] == "true"

@@ -12,6 +12,7 @@ from ..check.polynomial import ONE, ZERO, Monomial, Poly
 from ..check.statement import Comparison, Constraint
 from ..core.argument import Argument, split
 from ..core.case import Case
+from ..core.formulas import opposite_of
 from ..core.polynomials import power_product
 from .products import Lemmas, Product, denial, refutation, single
 
@@ -82,11 +83,11 @@ class Ranges:
     def _of_product(self, x: Monomial, t: int, least: End, other: End | None) -> End | None:
         if other is None:
             return None
-        is_open = other.is_open and least > CLOSED_ZERO
         if other.value >= 0:
-            return End(least.value * other.value, is_open or (least.is_open and other.value > 0))
+            return End(least.value * other.value,
+                       (other.is_open and least > CLOSED_ZERO) or (least.is_open and other.value > 0))
         most = self.low(x, -t)
-        return most and End(-most.value * other.value, is_open or most.is_open)
+        return most and End(-most.value * other.value, other.is_open or most.is_open)
 
     def _of_power(self, x: Monomial, t: int, least: End, k: int, side: int) -> End | None:
         if side > 0:
@@ -130,9 +131,19 @@ class Explanation(Ranges):
         if len(sums) == 1 == len(sums[0]):
             return sums[0][0]
         fact = fact_of(m, side, end)
-        proofs = [denial(fact, terms) for terms in sums]
+        proofs = [self._denial(fact, x, t, y, side * t, terms) for (t, _), terms in zip(halves, sums, strict=True)]
         proof = proofs[0] if len(proofs) == 1 else split(Comparison(power_product(x), ">="), *proofs)
         return single(self.derivation.derive(fact, lambda: proof))
+
+    def _denial(self, fact: Constraint, x: Monomial, t: int, y: Monomial, side: int, terms: list[Product]) -> Argument:
+        other = self.low(y, side)
+        if not (other and other.is_open and other.value < 0 and all(p.relation() != ">" for p in terms)) \
+                or fact.relation != ">":
+            return denial(fact, terms)
+        # only the open end of y makes the fact strict, so x = 0 is a case of its own
+        positive = fact_of(x, t, OPEN_ZERO)
+        return split(Comparison(*positive), denial(fact, [single(positive).times(self.why(y, side)), terms[1]]),
+                     denial(fact, [terms[0], single(opposite_of(positive), -other.value)]))
 
     def _sign(self, x: Monomial, t: int, least: End, above: Product) -> Product:
         """t * x itself."""
