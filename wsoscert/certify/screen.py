@@ -8,9 +8,10 @@ import random
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from math import prod
 from operator import mul
+from typing import NamedTuple
 
 from flint import fmpq, fmpz
 
@@ -18,9 +19,9 @@ from ..check import limits
 from ..check.certificate import Identity
 from ..check.limits import InputError, InvalidProof, require
 from ..check.polynomial import Poly
-from ..check.proof import chosen, walk
+from ..check.proof import check_identity, chosen, walk
 from ..check.reader import NAME, rational, read_document, typed
-from ..check.statement import Constraint
+from ..check.statement import NOUGHT, Constraint
 from ..core.limits import room_to_nest
 from ..formats.certificate_json import read_certificate
 from ..formats.files import Source
@@ -34,19 +35,36 @@ _MANY_NODES = 200  # from here on, the leaves that cost the checker little are n
 _FEW_FACTORS = 4
 _SIGN = re.compile(" ([+-]) ")
 _FACTOR = re.compile(rf"([0-9]++(?:/[0-9]++)?)|T\(([0-9]{{1,9}}), ({NAME})\)|({NAME})(?:\^([1-9][0-9]{{0,8}}))?")
+_CHEBYSHEV = re.compile(rf"(?<![^ *(\"-])T\([0-9]{{1,4}}, {NAME}\)(?![^ *)\"])")
+_RULES_OF_VALUES = ("identity", "scale", "semidefinite")
 _RELATION = re.compile(" ([<>]=?|=) ")
 
 
 def screen(source: Source) -> None:
     """Raise InvalidProof if one of the certificate's identities is certainly false."""
     try:
-        document = typed(loads(source, str), dict, "")
-        if _may_hold(document):
-            return
+        fault = _first_fault(typed(loads(source, str), dict, ""))
     except (ValueError, LookupError, ZeroDivisionError, InvalidProof):
         return
-    read_certificate(Source(source.name, json.dumps(_hollow(loads(source, float)))))  # a fault of form comes first
-    require("identity", False, "the identity does not hold")
+    if fault is None:
+        return
+    hollow = read_certificate(Source(source.name, json.dumps(_hollow(loads(source, float)))))  # finds faults of form
+    leaf = hollow.nodes[fault.place]
+    assert isinstance(leaf, Identity)
+    try:
+        check_identity(leaf, [Constraint(NOUGHT, relation) for relation in fault.relations], lambda _: ())
+    except InvalidProof as error:
+        if error.rule not in _RULES_OF_VALUES:
+            raise
+    require("identity", not fault.is_false, "the identity does not hold")
+
+
+class _Fault(NamedTuple):
+    """A leaf whose identity is false, or cannot be evaluated. The checker may name an earlier rule that it breaks."""
+
+    place: int
+    relations: list[str]  # of its hypotheses
+    is_false: bool
 
 
 class _Field:
@@ -146,35 +164,59 @@ class _Point:
                     for monomial, c in p.terms.items()]) % prime
 
 
-def _may_hold(document: Fields) -> bool:
+def _first_fault(document: Fields) -> _Fault | None:
     """The checker derives the hypotheses, from a copy without the terms of the identities."""
     field, proof, is_loose = _Field(), typed(document["proof"], dict, ""), document["version"] == 1
     entries = [typed(entry, dict, "") for entry in ([proof] if is_loose else typed(proof["nodes"], list, ""))]
-    is_wanted = ["blocks" in entry and (len(entries) < _MANY_NODES or not _is_light(entry)) for entry in entries]
+    is_wanted = [_is_wanted(entry, len(entries)) for entry in entries]
     if not any(is_wanted):
-        return True
+        return None
     bare = [entry | {"blocks": [], "equalities": []} if "blocks" in entry else entry for entry in entries]
-    skeleton: object = document | {"proof": bare[0] if is_loose else proof | {"nodes": bare}}
     x: Callable[[int], int] = cache(lambda _: field.random.randrange(field.prime))
-    if is_loose:  # the problem may be costly to expand too, and in version 1 its values can stand for it
-        variables = typed(typed(document["problem"], dict, "")["variables"], list, "")
-        point = _Point(field, {typed(name, str, ""): v for v, name in enumerate(variables)}, x, is_loose=True)
-        for path in IN_PROBLEM:
-            skeleton = changed(skeleton, path, (lambda text, _: str(point.of_text(text))) if "polynomial" in path else
-                               lambda text, _: point.of_comparison(text))
-    certificate = read_document(skeleton)
+    certificate = read_document(_evaluated(document | {"proof": bare[0] if is_loose else proof | {"nodes": bare}},
+                                           field, x))
     z_names = {f"z{v + 1}": v for v in range(len(certificate.problem.names()))}
     unchanged = _Point(field, z_names, x, is_loose=is_loose)
     value_of = cache(unchanged.of)
-    for (node, known), entry, wanted in zip(walk(certificate), entries, is_wanted, strict=True):
-        if wanted and isinstance(node, Identity):
-            moved = {v: (x(v) - field.of(shift)) * field.inverse(field.of(scale)) % field.prime
-                     for v, (shift, scale) in node.change.items()}
-            z = _Point(field, z_names, _either(moved, x), is_loose=is_loose) if moved else unchanged
-            with suppress(KeyError):  # a leaf without its Gram matrices, or one that breaks another rule
-                if _residue(entry, node.strict, chosen(node, known), value_of, z):
-                    return False
-    return True
+    for place, (node, known) in enumerate(walk(certificate)):
+        if is_wanted[place] and isinstance(node, Identity):
+            hypotheses = chosen(node, known)
+            relations = [relation for _, relation in hypotheses]
+            try:
+                moved = {v: (x(v) - field.of(shift)) * field.inverse(field.of(scale)) % field.prime
+                         for v, (shift, scale) in node.change.items()}
+                z = _Point(field, z_names, _either(moved, x), is_loose=is_loose) if moved else unchanged
+                if _residue(entries[place], node.strict, hypotheses, value_of, z):
+                    return _Fault(place, relations, True)
+            except InputError:  # the reader will say what is wrong with the text
+                return None
+            except (ValueError, LookupError):
+                return _Fault(place, relations, False)
+    return None
+
+
+def _evaluated(document: Fields, field: _Field, x: Callable[[int], int]) -> object:
+    """With values for what is costly to expand in the problem. Only definitions make its hypotheses depend on more."""
+    problem = typed(document["problem"], dict, "")
+    names = {typed(name, str, ""): v for v, name in enumerate(typed(problem["variables"], list, ""))}
+    point = _Point(field, names, x, is_loose=document["version"] == 1)
+
+    def value(text: str, where: str) -> str:
+        if not point.is_loose:
+            return _CHEBYSHEV.sub(lambda match: str(point.of_text(match[0])), text)
+        return str(point.of_text(text)) if where == "problem.polynomial" else point.of_comparison(text)
+
+    found: object = document
+    for path in () if problem.get("definitions") else IN_PROBLEM:
+        found = changed(found, path, value)
+    return found
+
+
+def _is_wanted(node: Fields, nodes: int) -> bool:
+    """Whether it is a leaf with all its Gram matrices, and worth a look."""
+    blocks = typed(node.get("blocks", []), list, "")
+    return "blocks" in node and (nodes < _MANY_NODES or not _is_light(node)) \
+        and not any(isinstance(block, dict) and "gram" not in block for block in blocks)
 
 
 def _is_light(leaf: Fields) -> bool:
@@ -193,7 +235,7 @@ def _either(moved: Mapping[int, int], x: Callable[[int], int]) -> Callable[[int]
 
 def _residue(leaf: Fields, strict: Sequence[int], hypotheses: Sequence[Constraint], value_of: Callable[[Poly], int],
              z: _Point) -> int:
-    """The value of the sum that must vanish. Raises KeyError for a hypothesis that may not stand where it does."""
+    """The value of the sum that must vanish. A hypothesis that may not stand where it does raises KeyError."""
     field, values = z.field, [value_of(g) for g, _ in hypotheses]
     positive, weights, zero = ({i: values[i] for i, (_, relation) in enumerate(hypotheses) if relation in relations}
                                for relations in ((">",), (">", ">="), ("=",)))
@@ -219,13 +261,14 @@ def _residue(leaf: Fields, strict: Sequence[int], hypotheses: Sequence[Constrain
 
 
 def _hollow(document: object) -> object:
-    """A copy that is cheap to read: the polynomials that were evaluated are all 1."""
-    is_loose = typed(document, dict, "")["version"] == 1
-    for path in (*IN_PROBLEM, *IN_PROOF) if is_loose else (("proof", "nodes", *path[1:]) for path in IN_PROOF):
-        document = changed(document, path, (lambda text, _: "1 >= 0") if path[-1] in ("claim", "constraints") else
-                           lambda text, _: "1")
-    for node in () if is_loose else typed(typed(document, dict, "")["proof"]["nodes"], list, ""):
-        for block in node["blocks"] if isinstance(node.get("blocks"), list) else ():
-            if isinstance(block, list):
-                block[1:2] = ["1" for text in block[1:2] if isinstance(text, str)] or block[1:2]
-    return document
+    """A copy that is cheap to read, with 1 for the costly polynomials."""
+    if typed(document, dict, "")["version"] == 1:
+        for path in (*IN_PROBLEM, *IN_PROOF):
+            is_comparison = path[-1] in ("claim", "constraints")
+            document = changed(document, path, partial(_fixed, "1 >= 0" if is_comparison else "1"))
+        return document
+    return json.loads(_CHEBYSHEV.sub("1", json.dumps(document, ensure_ascii=False)))
+
+
+def _fixed(replacement: str, *_: str) -> str:
+    return replacement

@@ -54,7 +54,8 @@ class Summands:
             i += 2
         if operator not in _TERM_ENDS:
             return start
-        monomial, c = tuple(sorted(exponents.items())), fmpq(numerator) / denominator
+        monomial, c = tuple(sorted(exponents.items())), fmpq(numerator)
+        c = c / denominator if denominator > 1 else c
         limits.DEGREE.check(monomial_degree(monomial) + (chebyshev[1] if chebyshev else 0))
         if chebyshev:
             v, k = chebyshev
