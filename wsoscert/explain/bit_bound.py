@@ -14,16 +14,17 @@ import numpy as np
 from flint import fmpq
 
 from ..certify.recovery import Stored, stored_dual
-from ..check.certificate import Certificate
+from ..certify.verify import dual_bits
+from ..check.certificate import Certificate, Identity
 from ..check.limits import InvalidProof
 from ..check.polynomial import ONE, Poly
+from ..check.proof import chosen, walk
 from ..cone.barrier import column, pairing
 from ..cone.bases import domain_samples, float_values, spanning_values
 from ..cone.cone import Cone, Vector
 from ..cone.plan import enclosed_variables
 from ..core.polynomials import largest_coefficient, value_at
 from ..core.rationals import from_float, log2, simplest_between, sqrt_above, to_float
-from ..export.squares import only_identity
 from ..solve.arithmetic import Stalled
 from ..solve.finish import step
 from ..solve.path import Path
@@ -32,6 +33,13 @@ from ..solve.stored import start_at
 _MOST_SAMPLED = 1_500  # dimensions
 _FLOAT_DEPTH = 36  # bits by which ε may lie under the coefficients for floats to measure it
 _MOST_SECONDS = 40.0  # by the forecast, for measuring ε
+RESULTS_IN_WORDS = {  # by their labels in the paper's source, which the JSON field `a_priori.result` holds
+    "thm:bitsize-grad": "general theorem on integer certificates",
+    "thm:monomial-bit-eps-condensed": "theorem for the real line in the monomial basis",
+    "thm:univ-bit-eps-condensed": "theorem for an interval in the monomial basis",
+    "thm:cheb-bit-eps-condensed": "theorem for an interval in the Chebyshev basis",
+    "thm:univ-interp-condensed": "theorem for an interval in a Lagrange basis",
+    "the theorem of sec:multi-interp": "theorem for a bounded set in a Lagrange basis"}
 
 
 class BitBound(NamedTuple):
@@ -60,10 +68,9 @@ class _Case(NamedTuple):
 
 
 def a_priori_bound(certificate: Certificate) -> BitBound:
+    """Of a proof with cases, for the leaf whose dual vector has the longest entries."""
     try:
-        if only_identity(certificate).dual is None:
-            raise _NoResult("this proof has no dual vector")
-        stored = stored_dual(certificate)
+        stored = _longest_dual(certificate)
         cone, case = stored.cone, _case(stored)
         t = cone.vector(stored.target)
         e = cone.coefficients(Poly.constant(1)) if case.uses_one else cone.identity_image()
@@ -75,6 +82,15 @@ def a_priori_bound(certificate: Certificate) -> BitBound:
     size = fmpq(1, 2) + denominator(cone.U, case.cond, t) * cone.nu / (case.k_1 * epsilon)
     return BitBound(f"e = {'1' if case.uses_one else 'Λ*(I)'}; {case.note}", int(size.floor().bit_length()),
                     case.result, epsilon, case.is_estimate)
+
+
+def _longest_dual(certificate: Certificate) -> Stored:
+    leaves = [(dual_bits(node.dual), node, chosen(node, known)) for node, known in walk(certificate)
+              if isinstance(node, Identity) and node.dual]
+    if not leaves:
+        raise _NoResult("this proof has no dual vector")
+    _, identity, hypotheses = max(leaves, key=lambda leaf: leaf[0])
+    return stored_dual(certificate, identity, hypotheses)
 
 
 def denominator(U: int, cond: fmpq, t: Vector) -> fmpq:
@@ -108,7 +124,8 @@ def _case(stored: Stored) -> _Case:
     if name == "chebyshev" and bounded:
         return _Case("thm:bitsize-grad", "k_1 = 1 is an estimate, and so is cond M, from samples of the domain",
                      _sampled_condition(cone, name), is_estimate=True)
-    raise _NoResult(f"thm:bitsize-grad needs the constant k_1, which is not known for this cone in the {name} basis")
+    raise _NoResult("the paper's general theorem needs the constant k_1, which is not known for this cone"
+                    f" in the {name} basis")
 
 
 def hilbert_condition(U: int) -> fmpq:

@@ -7,7 +7,7 @@ import numpy as np
 from flint import arb, arb_mat, ctx, fmpq
 
 from ..certify.recovery import Stored, stored_dual
-from ..check.certificate import Certificate
+from ..check.certificate import Certificate, Identity
 from ..check.limits import InputError, InvalidProof
 from ..check.polynomial import ONE, ZERO, Monomial, Poly
 from ..check.statement import Comparison
@@ -18,12 +18,12 @@ from ..core.cholesky import exact, inverse_cholesky
 from ..core.formulas import comparing
 from ..core.polynomials import value_at
 from ..core.rationals import from_float, log2, power_of_two, to_float
-from ..export.squares import only_identity
 from ..points.witness import Explorer
 from ..rewrite.domain import Domain
 
 Array = np.ndarray
 _POINTS = {1: 4001, 2: 241}  # along each axis
+NOTHING_TO_PLOT = "there is nothing to plot: the domain is empty or has no free variable"
 
 
 class Scene(NamedTuple):
@@ -40,6 +40,7 @@ class Scene(NamedTuple):
     is_witness: bool  # whether that point is exactly feasible
     fixed: dict[str, float]  # the other variables, in a slice
     eliminated: list[str]  # the variables that follow from linear equalities
+    cases: Array | None = None  # of a proof with cases: the number of the last node that each point reaches
 
 
 class _Grid:
@@ -76,15 +77,16 @@ class _Grid:
         return found
 
 
-def make_scene(certificate: Certificate) -> Scene:
-    problem, change = certificate.problem, tuple(only_identity(certificate).change.get(v, (ZERO, ONE))
-                                                 for v in range(len(certificate.problem.variables)))
+def identity_scene(certificate: Certificate, identity: Identity) -> Scene:
+    """Of a polynomial statement whose proof is this one identity."""
+    problem = certificate.problem
+    change = tuple(identity.change.get(v, (ZERO, ONE)) for v in range(len(problem.variables)))
     domain, sign = Domain(Case.of(problem).facts, change), -1 if problem.goal == "maximize" else 1
     shown = comparing(*problem.claim).polynomial if isinstance(problem.claim, Comparison) else problem.polynomial
     shown = domain.reduce(shown.compose(domain.to_z))
     explorer = Explorer(domain, shown.scaled(sign))
     if not explorer.variables or certificate.problem.conclusion(certificate.bound) is None:
-        raise InputError("there is nothing to plot: the domain is empty or has no free variable")
+        raise InputError(NOTHING_TO_PLOT)
     try:
         stored = stored_dual(certificate)
     except InvalidProof:

@@ -1,17 +1,11 @@
-"""Gram matrices as explicit squares, and a proof's identity in the user's variables."""
+"""Gram matrices as explicit squares."""
 
 from typing import NamedTuple
 
 from flint import arb_mat, ctx, fmpq, fmpq_mat, fmpz, fmpz_mat
 
-from ..check.certificate import Block, Certificate, Identity
-from ..check.limits import InputError
-from ..check.polynomial import Poly
-from ..check.proof import chosen
-from ..check.statement import Constraint, hypotheses_of
-from ..core.argument import in_x
+from ..check.certificate import Block
 from ..core.cholesky import exact, inverse_cholesky, rounded
-from ..core.formulas import is_plain
 from ..core.polynomials import content
 from ..core.rationals import log2, power_of_two
 
@@ -23,53 +17,20 @@ class Square(NamedTuple):
     combination: list[tuple[int, fmpz]]  # (j, a)
 
 
-class Squares(NamedTuple):
-    """The product of the hypotheses that `weight` names, times a sum of squares."""
-
-    weight: tuple[int, ...]
-    basis: list[Poly]
-    squares: list[Square]
-
-
 def primitive(c: fmpq, coefficients: list[fmpq]) -> Square:
     """The same square, with coprime whole coefficients."""
     unit = content(coefficients)
     return Square(c * unit**2, [(j, (a / unit).p) for j, a in enumerate(coefficients) if a])
 
 
-def only_identity(certificate: Certificate) -> Identity:
-    (root, *others) = certificate.nodes
-    if others or not isinstance(root, Identity) or not is_plain(certificate.problem):
-        raise InputError("only a certificate of version 1 can be shown or exported")
-    return root
-
-
-def comparisons_of(certificate: Certificate) -> list[Constraint]:
-    return chosen(only_identity(certificate), hypotheses_of(certificate.problem, certificate.bound))
-
-
-def to_x(certificate: Certificate) -> dict[int, Poly]:
-    return in_x(only_identity(certificate).change)
-
-
-def squares_of(block: Block, fewest_up_to: int = 1) -> Squares:
+def squares_of(block: Block, fewest_up_to: int = 1) -> list[Square]:
     """The block must have passed the checker. The fewest squares have long entries with unrelated denominators."""
     assert block.gram is not None
+    if len(block.basis) == 1:
+        return [Square(c, [(0, fmpz(1))])] if (c := block.scale * block.gram[0, 0]) else []
     S, denominator = block.gram.numer_denom()
     found = (_by_cholesky(S) if S.nrows() > fewest_up_to else None) or _by_elimination(S)
-    return Squares(block.weight, list(block.basis), [Square(c * block.scale / denominator, q) for c, q in found])
-
-
-def whole_squares(certificate: Certificate) -> list[Squares]:
-    """The nonzero blocks, over bases in the user's variables with whole coefficients."""
-    images, found = to_x(certificate), []
-    for weight, basis, squares in map(squares_of, only_identity(certificate).blocks):
-        basis = [p.compose(images) for p in basis]
-        unit = content(c for p in basis for c in p.terms.values())
-        if squares:
-            found.append(Squares(weight, [p.scaled(1 / unit) for p in basis],
-                                 [Square(c * unit**2, q) for c, q in squares]))
-    return found
+    return [Square(c * block.scale / denominator, q) for c, q in found]
 
 
 def _by_elimination(S: fmpz_mat) -> list[Square]:
