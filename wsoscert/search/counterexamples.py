@@ -31,9 +31,9 @@ from .univariate import cells
 
 # (reluctance, seconds): one search runs on all these accounts at once, so its share falls as they run out.
 _ACCOUNTS = ((1, 0.02), (2, 0.25), (5, inf))
-_ACCOUNTS_WITHOUT_CLAIM = ((0.5, 1.0), (1.5, inf))  # bare constraints have a solution as often as not
+_ACCOUNTS_WITHOUT_CLAIM = ((0.2, 0.1), (0.3, 1.0), (1, inf))  # bare constraints have a solution as often as not
 _CLOSE_LOOK_RELUCTANCE, _CLOSE_LOOK_DELAY = 4, 0.03
-_MANY_VARIABLES, _SMALL_VALUES_DELAY = 10, 0.2  # with fewer, descent meets the small values by itself
+_MANY_VARIABLES, _SMALL_VALUES_DELAY = 10, 0.5  # with fewer, descent meets the small values by itself
 _ROOTS_ARE_QUICK_BELOW = 150  # degree
 
 
@@ -52,7 +52,7 @@ def by_counterexample(goal: Goal) -> list[Ladder[Finding]]:
                 for number, (reluctance, seconds) in
                 enumerate(_ACCOUNTS_WITHOUT_CLAIM if is_bare else _ACCOUNTS)]
     if case.integers or case.width >= _MANY_VARIABLES:
-        ladders.append(Ladder(1 if is_bare else 3, _small_values(problem, case), _SMALL_VALUES_DELAY))
+        ladders.append(Ladder(0.15 if is_bare else 2, _small_values(problem, case), _SMALL_VALUES_DELAY))
     if is_polynomial and case.claim:
         ladders.append(Ladder(_CLOSE_LOOK_RELUCTANCE, [Attempt("a counterexample", 0, _by_descent(problem, goal))],
                               _CLOSE_LOOK_DELAY))
