@@ -51,7 +51,7 @@ def _dive(sampler: Sampler, move: Move, starts: Array, limits: Array) -> Work[li
 
 
 def _neighbours(sampler: Sampler, x: Array, limits: Array) -> Array:
-    """With a few integers changed by one."""
+    """With a few integers changed a little."""
     is_integer, dice = sampler.terrain.is_integer, sampler.dice
     count = _NEIGHBOURS * (20 if is_integer.all() else 1)
     X, members = np.tile(x, (count, 1)), np.arange(count)
@@ -59,5 +59,5 @@ def _neighbours(sampler: Sampler, x: Array, limits: Array) -> Array:
         places = dice.among(np.flatnonzero(is_integer), count)
         steps = np.where(x[places] <= limits[0, places], 1,
                          np.where(x[places] >= limits[1, places], -1, dice.among((-1, 1), count)))
-        X[members, places] += steps * (dice.uniform(count) < share)
+        X[members, places] += steps * dice.among((1, 1, 1, 1, 2, 3), count) * (dice.uniform(count) < share)
     return np.array(list({row.tobytes(): row for row in np.clip(X, *limits)}.values()))

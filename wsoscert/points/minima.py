@@ -14,13 +14,14 @@ from ..core.work import Work
 from .integers import searched
 from .rounding import Rounding, accepted
 from .sampling import Sampler
-from .swarms import End, Minimization, Projection, ends_of
+from .swarms import HUGE, End, Minimization, Projection, ends_of
 from .tables import Array, Table
 from .terrain import Slopes, Terrain
 from .towers import Values, ball_of, rational_values
 
 _STARTS, _SAMPLES = 16, 400
 _ACCURACY = fmpq(1, 10**11)  # of the objective's value, that a simpler point may cost
+_TRIES, _CORNERS = 3, 24  # ends to make exact after one batch, and limits to try for each
 _INTEGER_ROUNDS = 12  # of looking at the neighbours of the best point
 
 
@@ -76,13 +77,21 @@ class Minima:
         return True
 
     def explore(self) -> Work[bool]:
-        """One batch of new starts: the best of many samples, and others as they come."""
+        """One batch: the best of many samples, others as they come, and some crossed with the best point."""
         terrain = self.terrain
-        yield 1e-3 + 3 * terrain.seconds(_SAMPLES)
-        X = self.sampler.points(_SAMPLES)
+        count, samples = max(terrain.affordable(4 * _STARTS) // 4, 3), terrain.affordable(_SAMPLES)
+        yield 1e-3 + 3 * terrain.seconds(samples)
+        X = self.sampler.points(samples)
         heights, costs = self.sampler.judged(X)
-        starts = np.vstack([X[np.lexsort((heights, costs))[: _STARTS // 3]], X[: _STARTS - _STARTS // 3]])
-        return (yield from self._search(starts, terrain.limits, _INTEGER_ROUNDS))
+        starts = np.vstack([X[np.lexsort((heights, costs))[: count // 3]], X[: count - count // 3]])
+        if (before := self.best) is None and costs.min() == 0:
+            self._keep((yield from Rounding(terrain, self.sampler.as_ends(starts[:1])[0]).point()))
+        elif before:
+            best, dice = np.clip(np.nan_to_num([*before.floats, 0]), -HUGE, HUGE)[terrain.free], self.sampler.dice
+            is_kept = dice.uniform(*starts.shape) < dice.among((0, 0, 0, 0.6, 0.85), count, 1)
+            starts = self.sampler.inside(np.where(is_kept, best, starts))
+        yield from self._search(starts, terrain.limits, _INTEGER_ROUNDS)
+        return self.best is not before
 
     def descend(self, start: Sequence[float] | None = None,
                 box: Sequence[tuple[float, float]] | None = None) -> Work[bool]:
@@ -104,42 +113,56 @@ class Minima:
     def _search(self, X: Array, limits: Array, rounds: int) -> Work[bool]:
         if self.terrain.logic.is_false:
             return False
-        return (yield from self._settle((yield from searched(self.sampler, self._minimized, X, limits, rounds))))
+        before = self.best
+        yield from self._settle((yield from searched(self.sampler, self._minimized, X, limits, rounds)))
+        if self.best is None and len(X) > 1:  # every descent may have run off
+            yield from self._settle((yield from searched(self.sampler, self._projected, X, limits, 1)))
+        return self.best is not before
 
-    def _minimized(self, X: Array, limits: Array) -> Work[list[End]]:
+    def _projected(self, X: Array, limits: Array) -> Work[list[End]]:
         terrain, dice = self.terrain, self.sampler.dice
         if not terrain.is_smooth or (limits[0] == limits[1]).all():
             yield 3 * terrain.seconds(len(X))
             return self.sampler.as_ends(X)
-        if not terrain.is_limit.all():
-            bias = dice.uniform(len(X), terrain.logic.count) * dice.among((0, 10), len(X), 1) * (len(X) > 1)
-            X = np.array([end.x for end in (yield from ends_of(Projection(terrain, X, limits, bias=bias)))])
-        stiffness = dice.among((10, 100, 1000), len(X))
-        return (yield from ends_of(Minimization(terrain, X, limits, stiffness=stiffness)))
+        bias = dice.uniform(len(X), terrain.logic.count) * dice.among((0, 10), len(X), 1) * (len(X) > 1)
+        return (yield from ends_of(Projection(terrain, X, limits, bias=bias)))
 
-    def _settle(self, ends: Sequence[End]) -> Work[bool]:
+    def _minimized(self, X: Array, limits: Array) -> Work[list[End]]:
+        ends = yield from self._projected(X, limits)
+        if not self.terrain.is_smooth or (limits[0] == limits[1]).all():
+            return ends
+        X, stiffness = np.array([end.x for end in ends]), self.sampler.dice.among((10, 100, 1000), len(X))
+        return (yield from ends_of(Minimization(self.terrain, X, limits, stiffness=stiffness)))
+
+    def _settle(self, ends: Sequence[End]) -> Work[None]:
         """Make the lowest ends exact, until the best point is as low as the next of them."""
-        terrain, before, tries = self.terrain, self.best, 0
+        terrain, tries = self.terrain, 0
         for end in sorted((end for end in ends if end.rank()[0] == 0), key=End.rank):
-            level = terrain.level(end.height)
             with np.errstate(all="ignore"):
                 Z = terrain.filled(end.x[None])
                 noise = Slopes(terrain, Z).noise()[0] if terrain.is_smooth else 0
-                self.estimate = min(float(self._objective.values(Z)[0, 0]), np.inf if self.estimate is None else
-                                    self.estimate)
-            doubt = terrain.unit * from_float(np.fmin(noise, 1e300)) / 10
-            enough = level + abs(level) * _ACCURACY - doubt
-            if self._is_under(enough) or tries >= (1 if self._is_under(level + abs(level) * _ACCURACY + doubt) else 3):
+                self.estimate = float(np.fmin(self._objective.values(Z)[0, 0],
+                                              np.inf if self.estimate is None else self.estimate))
+            level, doubt = terrain.level(end.height), terrain.unit * from_float(np.fmin(noise, HUGE)) / 10
+            near = level + abs(level) * _ACCURACY
+            if self._is_under(near - doubt) or tries >= (1 if self._is_under(near + doubt) else _TRIES):
                 break
-            if (key := (np.round(end.x, 9).astype(np.float32).tobytes(), f"{end.height:.10e}")) in self._tried:
-                continue
-            self._tried.add(key)
-            rounding, tries = Rounding(terrain, end, self._gains), tries + 1
-            while not self._is_under(enough) and (point := (yield from rounding.point())):
-                self._keep(point)
-            if not self._is_under(level + (abs(level) + terrain.unit) / 1000):
-                self._keep((yield from rounding.contact()))
-        return self.best is not before
+            if (key := (end.key(), f"{end.height:.10e}")) not in self._tried:
+                self._tried.add(key)
+                tries += 1
+                yield from self._make_exact(Rounding(terrain, end, self._gains), near, doubt)
+
+    def _make_exact(self, rounding: Rounding, level: fmpq, doubt: fmpq) -> Work[None]:
+        """Where floats cannot tell the slope along a face, exact values at its corners can."""
+        goes_on = rounding.is_on_open_boundary()  # exact points can come nearer to it than floats did
+        while (goes_on or not self._is_under(level - doubt)) and (point := (yield from rounding.point())):
+            self._keep(point)
+        if not self._is_under(level + (abs(level) + self.terrain.unit) / 1000):
+            self._keep((yield from rounding.contact()))
+        elif self._low and doubt > 100 * _ACCURACY * abs(self._low):
+            for side, v in [end for end in self.terrain.ends if end[1] < len(self.problem.variables)][:_CORNERS] * 2:
+                yield 3 * rounding.seconds
+                self._keep(rounding.corner(side, v))
 
     def _is_under(self, value: fmpq) -> bool:
         return self._low is not None and self._low <= value

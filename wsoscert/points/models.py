@@ -45,9 +45,10 @@ class Models:
         """Ends only if there is a point, or plainly none."""
         terrain = self.terrain
         starts = int(np.clip(_STEP_ENTRIES // (terrain.rows * len(terrain.free) + 1), 3, _MOST_STARTS))
+        starts, samples = min(starts, max(terrain.affordable(4 * starts) // 4, 3)), terrain.affordable(_SAMPLES)
         for number in count() if not terrain.logic.is_false else ():
-            yield 5e-4 + 3 * terrain.seconds(_SAMPLES) + 2e-7 * _SAMPLES * (terrain.width + terrain.rows)
-            X, self._tries_left = self.sampler.points(_SAMPLES), _TRIES
+            yield 5e-4 + 3 * terrain.seconds(samples) + 2e-7 * samples * (terrain.width + terrain.rows)
+            X, self._tries_left = self.sampler.points(samples), _TRIES
             costs = self.sampler.judged(X)[1]
             for end in self.sampler.as_ends(X[costs == 0][:2]):
                 yield from self._try(end)
@@ -89,15 +90,11 @@ class Models:
 
     def _try(self, end: End) -> Work[bool]:
         is_whole = np.abs(end.x - np.round(end.x))[self.terrain.is_integer].max(initial=0) < 1e-9
-        if not self._found and end.miss == 0 and is_whole and self._tries_left > 0 and self._is_new(end):
+        if not self._found and end.miss == 0 and is_whole and self._tries_left > 0 and end.key() not in self._seen:
+            self._seen.add(end.key())
             self._tries_left -= 1
             self._found = yield from Rounding(self.terrain, end).point()
         return self._found is not None
-
-    def _is_new(self, end: End) -> bool:
-        known = len(self._seen)
-        self._seen.add(end.x.astype(np.float32).tobytes())
-        return len(self._seen) > known
 
     def _look_closely(self, ends: Sequence[End]) -> Work[None]:
         """Floats cannot tell a narrow gap from none, nor boundaries that touch from ones that miss each other."""
@@ -106,7 +103,7 @@ class Models:
         if end.miss < _NEAR:
             rounding = Rounding(terrain, end)
             self._found = (yield from rounding.point(simple_only=True)) or (yield from rounding.contact())
-        if self._found or not np.isfinite(end.x).all():
+        if self._found:
             return
         radius = fmpq(1, 2**12) if end.miss > _NEAR else fmpq(1, 2**40)
         numbers = {v: fmpq(round(x)) if v in terrain.problem.integers else

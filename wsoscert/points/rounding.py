@@ -6,6 +6,7 @@ comparisons touch without crossing, the point of contact is solved for.
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import cached_property
 from math import frexp
 
 import numpy as np
@@ -19,8 +20,8 @@ from ..core.rationals import from_float, power_of_two, simplest_near
 from ..core.work import Work
 from .fields import SIZES, in_one_field
 from .rational_points import onto_equalities
-from .swarms import End, units_of
-from .systems import Guess, Solution, fixed, slopes, solve, variables_of
+from .swarms import HUGE, End, units_of
+from .systems import Guess, Solution, fixed, pivots, slopes, solve, variables_of
 from .tables import Array
 from .terrain import FUNCTIONS, Slopes, Terrain, equation_of
 from .towers import Values
@@ -59,7 +60,8 @@ class Rounding:
     def __init__(self, terrain: Terrain, end: End, wish: Wish = lambda _: True) -> None:
         self.terrain, self.wish, logic, free = terrain, wish, terrain.logic, terrain.free
         Z = terrain.filled(end.x[None])
-        self.z, self.units = np.nan_to_num(Z[0]), np.maximum(np.abs(np.nan_to_num(Z[0])), end.floor)
+        self.z = np.clip(np.nan_to_num(Z[0]), -HUGE, HUGE)
+        self.units = np.maximum(np.abs(self.z), end.floor)
         self.units[free] = units_of(end.x, terrain.limits, end.floor)
         self.pinned = {v: terrain.ends[side, v] for side in (0, 1)
                        for v in free[(end.x == terrain.limits[side]) & ~terrain.is_open[side]].tolist()}
@@ -95,6 +97,27 @@ class Rounding:
                 used |= equations[-1].variables()
         return [fixed(p, self.whole) for p in equations] if self.whole else equations
 
+    @cached_property
+    def _independent(self) -> Array:
+        """Of boundaries that run side by side, only one can be met: a strict one first, and then the simplest."""
+        atoms = self.terrain.logic.atoms
+        tight = sorted(self._within(_TIGHT).tolist(), key=lambda i: (atoms[i].relation != ">", atoms[i][0].degree()))
+        rows = np.array([*self._equalities, *tight], int)
+        with np.errstate(all="ignore"):
+            directions = np.nan_to_num(self._J[rows].T / self._reach[rows], posinf=0, neginf=0)
+        return np.setdiff1d(rows[pivots(directions, range(len(rows)))], self._equalities)
+
+    def is_on_open_boundary(self) -> bool:
+        return bool(self.terrain.logic.is_strict[self._within(_TIGHT)].any())
+
+    def _face(self, depth: int) -> list[Poly]:
+        """The equalities and the boundaries nearby. Strict ones are moved inward, by this many bits of a unit."""
+        atoms, tight = self.terrain.logic.atoms, self._independent
+        shifts = {i: largest_coefficient(atoms[i].polynomial) * power_of_two(frexp(self._reach[i])[1] - 2 - depth)
+                  for i in tight.tolist() if atoms[i].relation == ">"}
+        return self._equations(np.concatenate([self._equalities, tight]), shifts)
+
+    @np.errstate(all="ignore")
     def _moves(self, gaining: Array) -> Array:
         """A move onto the equalities and these boundaries, and one that gains on each what a rounding may lose."""
         rows, moves = np.concatenate([self._equalities, gaining]), np.zeros((2, self.terrain.width))
@@ -103,7 +126,7 @@ class Rounding:
             norms[norms == 0] = np.inf
             wanted = np.nan_to_num([-self._values[rows] / norms, np.isin(rows, gaining)]).T
             moves[:, self.terrain.free] = np.linalg.lstsq(self._J[rows] / norms[:, None], wanted, rcond=1e-9)[0].T
-        return np.nan_to_num(moves) * self.units
+        return np.nan_to_num(moves * self.units, posinf=0, neginf=0)
 
     def _rounded(self, equations: Sequence[Poly], z: Array, radii: Array) -> dict[int, fmpq]:
         names = sorted({*range(len(self.terrain.problem.variables)), *variables_of(equations)})
@@ -112,18 +135,15 @@ class Rounding:
 
     def _tries(self) -> Iterator[tuple[int, list[Poly], dict[int, fmpq]]]:
         """At each depth: round; solve for the boundaries nearby, or just inside strict ones; move inward and round."""
-        logic, tight, plain = self.terrain.logic, self._within(_TIGHT), self._equations(self._equalities)
-        steps = {i: largest_coefficient(logic.atoms[i].polynomial) * power_of_two(frexp(self._reach[i])[1] - 2)
-                 for i in tight[logic.is_strict[tight]].tolist()}
+        tight, plain = self._within(_TIGHT), self._equations(self._equalities)
         onto, inward = self._moves(tight) if len(tight) else (0, 0)
         has_small = ((self.z != 0) & (np.abs(self.z) < self.units / 100)).any()
         relative = [(depth, np.abs(self.z)) for depth in _RELATIVE_DEPTHS if has_small]
-        deep = [(depth, self.units) for depth in _STRICT_DEPTHS if steps]
+        deep = [(depth, self.units) for depth in _STRICT_DEPTHS if self.is_on_open_boundary()]
         for depth, units in [(depth, self.units) for depth in _DEPTHS] + relative + deep:
             ways, radius = [(plain, self.z)], 2.0 ** -min(depth, _DEPTHS[-1])
             if len(tight):
-                shifts = {i: step * power_of_two(-depth) for i, step in steps.items()}
-                ways += [(self._equations(np.concatenate([self._equalities, tight]), shifts), self.z),
+                ways += [(self._face(depth), self.z),
                          (plain, self.z + onto + inward * radius * (2 if depth <= _SIMPLE_DEPTH else 16))]
             for equations, z in ways:
                 rounded = self._rounded(equations, z, units * radius)
@@ -158,7 +178,7 @@ class Rounding:
             if solution and solution.core:
                 self._irrational.append((depth, solution, guess))
                 is_quadric = all(p.degree() <= 2 for p in equations) and len(variables_of(equations)) > len(equations)
-                moved = is_quadric and onto_equalities(equations, rounded, set(self.pinned))
+                moved = is_quadric and onto_equalities(equations, rounded, self.pinned.keys() & rounded.keys())
                 solution = Solution({v: Poly.constant(c) for v, c in moved.items()}, []) if moved else None
             if solution and (point := self._accepted(solution, guess, depth <= _SIMPLE_DEPTH)):
                 return point
@@ -169,6 +189,17 @@ class Rounding:
             if point := self._accepted(solution, guess, fields):
                 return point
         return None
+
+    def corner(self, side: int, v: int) -> Point | None:
+        """On the same face, with one more variable at a limit. If that point is wished for, the variable stays there."""
+        pinned, equations = self.pinned | {v: self.terrain.ends[side, v]}, self._face(_STRICT_DEPTHS[-1])
+        rounded = self._rounded(equations, self.z, self.units * 2.0 ** -_DEPTHS[-2]) | pinned
+        guess = Guess(self.z.copy(), self.units, pinned)
+        solution = self._is_new(equations, rounded) and self._solved(equations, guess, rounded)
+        if not solution or solution.core or not (point := self._accepted(solution, guess, 0)):
+            return None
+        self.pinned = pinned
+        return point
 
     def contact(self) -> Work[Point | None]:
         """Where the gradients of the boundaries nearby are dependent, ask that as well: the solution becomes simple."""

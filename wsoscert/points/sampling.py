@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.rationals import to_float
 from ..rewrite.frame import implied_ranges
-from .swarms import End
+from .swarms import HUGE, End
 from .tables import Array
 from .terrain import NOISE, Terrain
 
@@ -72,7 +72,7 @@ class Sampler:
         low, high = terrain.limits
         room = np.where(terrain.is_open, np.minimum(high - low, np.maximum(np.abs(terrain.limits), 1)) / 1000, 0)
         X = np.where(low >= X, low + room[0], np.where(high <= X, high - room[1], X))
-        return terrain.filled(X, pieces=True)[:, terrain.free]
+        return np.clip(np.nan_to_num(terrain.filled(X, pieces=True)[:, terrain.free]), -HUGE, HUGE)
 
     @np.errstate(all="ignore")
     def _costs(self, X: Array) -> tuple[Array, Array]:

@@ -16,7 +16,8 @@ from .terrain import NOISE, Slopes, Terrain
 _TINY = 1e-300
 _KEPT = 0.02  # of the distance to a strict limit, that one step must leave
 _ON_LIMIT = 1e-14  # distance
-_FAR = 1e30
+_FAR = 1e20  # times the size of the start: a member that gets there has run off
+HUGE = 1e302  # no coordinate is larger
 FEASIBLE = 1e-7  # a miss that rounding may still repair
 
 
@@ -29,6 +30,11 @@ class End(NamedTuple):
     miss: float  # how far it is from meeting them; zero if it seems to
     height: float  # the objective's row
     member: int = 0
+
+    def key(self) -> bytes:
+        """The same for most ends that differ only by rounding errors."""
+        fractions, exponents = np.frexp(np.where(np.abs(self.x) < 1e-9 * self.floor, 0, self.x) * 1.1)
+        return fractions.astype(np.float32).tobytes() + exponents.tobytes()
 
     def rank(self) -> tuple[int, float]:
         """The feasible ends first, by height."""
@@ -63,6 +69,7 @@ class Swarm:
         self.terrain, self.logic, self.steps = terrain, terrain.logic, 0
         self.low, self.high = (side + np.zeros(X.shape) for side in (terrain.limits if limits is None else limits))
         self.X, self.floors = np.clip(X, self.low, self.high), floors + np.zeros((len(X), 1))
+        self._far = _FAR * float(np.abs(self.X).max(initial=1))
         self.members = np.arange(len(X))
         self.damping, self.chosen = np.ones(len(X)), np.ones((len(X), terrain.rows - 1), bool)
 
@@ -120,8 +127,8 @@ class Swarm:
 
     def _move(self, trials: Array, merits: Array, before: Array) -> tuple[Array, Array]:
         """Go to each member's best trial, if that is better. Returns the new merits, and which took a whole step."""
-        merits, members = np.where(np.isfinite(merits), merits, np.inf), np.arange(len(trials))
-        best = merits.argmin(axis=1)
+        merits = np.where(np.isfinite(merits) & (np.abs(trials) < HUGE).all(axis=2), merits, np.inf)
+        members, best = np.arange(len(trials)), merits.argmin(axis=1)
         is_better = merits[members, best] < before
         self.X = np.where(is_better[:, None], trials[members, best], self.X)
         length = np.where(is_better, np.concatenate([self.lengths[:2], self.lengths])[best], 0)
@@ -130,7 +137,7 @@ class Swarm:
         return np.where(is_better, merits[members, best], before), length >= 1
 
     def _stop(self, stops: Array, X: Array, misses: Array, heights: Array) -> list[End]:
-        stops = stops | (self.steps >= self.most_steps) | ~(np.abs(X).max(axis=1) < _FAR)
+        stops = stops | (self.steps >= self.most_steps) | ~(np.abs(X).max(axis=1) < self._far)
         ends = [End(X[i], self.floors[i, 0], self.chosen[i], misses[i], heights[i], self.members[i])
                 for i in np.flatnonzero(stops)]
         for name in self.state if ends else ():

@@ -45,7 +45,7 @@ class Solution(NamedTuple):
         variables = variables_of(self.core)
         places = {v: i for i, v in enumerate(variables)}
         ordered = sorted(self.core, key=lambda p: (len(p.variables()), p.degree()))
-        rows = _pivots(slopes(ordered, variables, guess)[0].T, range(len(ordered))) if len(ordered) > len(variables) \
+        rows = pivots(slopes(ordered, variables, guess)[0].T, range(len(ordered))) if len(ordered) > len(variables) \
             else range(len(ordered))
         square = [renumbered(ordered[i], places) for i in rows]
         start = [arb(guess.z[v]) for v in variables]
@@ -76,7 +76,7 @@ def slopes(equations: Sequence[Poly], variables: Sequence[int], guess: Guess) ->
             scales / [to_float(largest_coefficient(p)) for p in equations])
 
 
-def _pivots(A: Array, order: Iterable[int], clashes: Mapping[int, set[int]] | None = None) -> list[int]:
+def pivots(A: Array, order: Iterable[int], clashes: Mapping[int, set[int]] | None = None) -> list[int]:
     """Independent columns that span the others: early in the order and without clashes, where that can be."""
     A, chosen, waiting = A.copy(), list[int](), list(order)
     for least, is_choosy in ((_FIRM, True), (_FIRM**2, True), (_FIRM, False), (_INDEPENDENT, False)):
@@ -100,7 +100,7 @@ def _free_variables(equations: Sequence[Poly], guess: Guess) -> list[int]:
             degrees[v] = max(degrees[v], e)
     order = sorted(variables,
                    key=lambda v: (degrees[v] <= _FACTORED_UP_TO, v in guess.kept, len(clashes[places[v]]), -v))
-    chosen = _pivots(slopes(equations, variables, guess)[0], [places[v] for v in order], clashes)
+    chosen = pivots(slopes(equations, variables, guess)[0], [places[v] for v in order], clashes)
     return [v for v in variables if places[v] not in chosen]
 
 

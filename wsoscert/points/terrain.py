@@ -21,6 +21,7 @@ from .tables import Array, Table
 FUNCTIONS = ("quotient", "root", "cbrt")
 _LEAST_RADICAND = 1e-60  # in place of zero, where a root's slope is endless
 _MOST_ENTRIES = 400_000  # of one point's Jacobian; a larger problem is only sampled
+_MOST_TERMS = 500_000  # in all the points of one batch
 NOISE = 1e-14  # the rounding error of a polynomial's value, in proportion to its terms
 
 
@@ -136,6 +137,10 @@ class Terrain:
     def level(self, height: float) -> fmpq:
         """The objective's value, from that of row 0."""
         return self.objective[()] + self.unit * from_float(height)
+
+    def affordable(self, points: int) -> int:
+        """As many of them as can be evaluated at once."""
+        return max(min(points, _MOST_TERMS // (self.table.length + self.width)), 3)
 
     def seconds(self, points: int) -> float:
         """A forecast for their values."""

@@ -106,7 +106,9 @@ class Tower:
         if not self.equations:
             return Point(list(coordinates))
         places, centre = range(len(self.solution))[::-1], [exact(s) for s in reversed(self.solution)]
-        radius = fmpq(1, 10) ** (digits + max(0, *(-log2(c) for c in centre if log2(c) > -BITS // 2)) * 3 // 10)
+        sizes = [log2(c) for c, p in zip(centre, reversed(self.equations), strict=True)
+                 if log2(c) > -BITS // 2 or len(p.terms) == 2]  # else it is zero, but for Newton's last error
+        radius = fmpq(1, 10) ** (digits - min([0, *sizes]) * 3 // 10)
         return Point([renumbered(p, places) for p in coordinates], [renumbered(p, places) for p in self.equations],
                      [(c / radius * 10).round() * radius / 10 for c in centre], radius)
 
