@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = ["Certificate", "Counterexample", "InputError", "Result", "Witness", "bound", "prove", "verify"]
 
 if TYPE_CHECKING:

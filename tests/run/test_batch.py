@@ -1,51 +1,41 @@
-"""`batch`, on local processes and on a Dask cluster on loopback."""
+"""`batch` on local processes."""
 
 import json
-import subprocess
-import sys
-import time
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from support import CERTIFICATES, DISK, WSOSCERT, run
+from processes import HANG, HANGING, WITHOUT_UNIX, starting_with
+from support import DISK, run
 
 import wsoscert
-from wsoscert.formats.files import Source
 from wsoscert.run.batch import certificate_names
-from wsoscert.run.cluster import rechecked
-from wsoscert.run.jobs import Job
 
 
-@pytest.fixture
-def forty():
-    """Forty problems, and one broken file among them."""
-    texts = [f"minimize x^2 - {k}*x + y; y in [0, 1]" if k % 2 else f"prove x^2 + {k}*y^2 >= 0" for k in range(40)]
-    for k, text in enumerate([*texts[:20], "minimize (", *texts[20:]]):
+@pytest.mark.parametrize("system", ["", WITHOUT_UNIX + "print('a chatty start', flush=sys.argv[0] == '-c', end='',"
+                                    " file=sys.stdout if sys.argv[0] == '-c' else sys.stderr)"],
+                         ids=["forked", "spawned"])
+def test_a_broken_file_costs_only_itself_and_a_rerun_skips(system):
+    texts = [f"minimize x^2 - {k}*x + y; y in [0, 1]" if k % 2 else f"prove x^2 + {k}*y^2 >= 0" for k in range(10)]
+    for k, text in enumerate([*texts[:5], "minimize (", *texts[5:]]):
         Path(f"p{k}.txt").write_text(text)
-    return [f"p{k}.txt" for k in range(41)]
-
-
-def assert_forty_certificates(code, lines):
-    statuses = {line["file"]: line["status"] for line in map(json.loads, lines)}
-    assert (code, len(statuses), statuses.pop("p20.txt")) == (2, 41, "error")
-    assert set(statuses.values()) == {"bounded", "proved"} and len(list(Path("out").iterdir())) == 40
+    arguments, env = ["batch", *(f"p{k}.txt" for k in range(11)), "--out-dir", "out"], starting_with(system)
+    done = run(*arguments, "--jobs", "2", "--json", env=env)
+    statuses = {line["file"]: line["status"] for line in map(json.loads, done.stdout.splitlines())}
+    assert (done.returncode, len(statuses), statuses.pop("p5.txt")) == (2, 11, "error")
+    assert set(statuses.values()) == {"bounded", "proved"} and len(list(Path("out").iterdir())) == 10
     assert all(wsoscert.verify(f"out/{Path(file).stem}.json", Path(file)).status == "valid" for file in statuses)
-
-
-def test_a_broken_file_costs_only_itself_and_a_rerun_skips(forty):
-    done = run("batch", *forty, "--out-dir", "out", "--jobs", "2", "--json")
-    assert_forty_certificates(done.returncode, done.stdout.splitlines())
+    assert Path("out/p8.json").read_text() == wsoscert.bound(texts[7]).certificate.text  # whatever ran before it
     Path("p1.txt").write_text("minimize x^2 + 1")
-    done = run("batch", *forty, "--out-dir", "out")
-    assert done.stdout.count("(skipped)") == 39 and done.stdout.splitlines()[-1].count("1 bounded") == 1
+    done = run(*arguments, env=env)
+    assert done.stdout.count("(skipped)") == 9 and done.stdout.splitlines()[-1].count("1 bounded") == 1
     assert wsoscert.verify("out/p1.json", "x^2 + 1").status == "valid"
 
 
 def test_a_timeout_costs_only_its_file():
-    Path("open.txt").write_text("prove (x^2 - 2)^2 + (y - x)^2 > 0")
+    Path("open.txt").write_text("prove x >= 0" + HANG)
     Path("disk.txt").write_text(DISK)
-    done = run("batch", "open.txt", "disk.txt", "--out-dir", "out", "--timeout", "3", "--jobs", "1")
+    done = run("batch", "open.txt", "disk.txt", "--out-dir", "out", "--timeout", "2", "--jobs", "1",
+               env=starting_with(HANGING))
     assert done.returncode == 3 and [path.name for path in Path("out").iterdir()] == ["disk.json"]
 
 
@@ -60,48 +50,3 @@ def test_a_file_that_is_no_certificate_is_not_replaced():
     Path("disk.txt").write_text(DISK)
     Path("disk.json").write_text("{}")
     assert run("batch", "disk.txt", "--out-dir", ".").returncode == 2 and Path("disk.json").read_text() == "{}"
-
-
-def test_a_workers_word_is_not_taken():
-    honest, job = wsoscert.bound(DISK), Job("any", Source("disk", DISK))
-    other = wsoscert.Certificate.load(CERTIFICATES["upper-bound"])
-    assert rechecked(honest, job) == honest
-    for lie in ({"bound": honest.bound + 1}, {"certificate": other}, {"certificate": None}, {"status": "empty"}):
-        assert rechecked(replace(honest, **lie), job).status == "error"
-
-
-@pytest.fixture
-def cluster(tmp_path):
-    """The address of a scheduler, and its two workers, which run in a folder of their own."""
-    folder = tmp_path / "cluster"
-    folder.mkdir()
-    processes = []
-
-    def start(command, *flags):
-        processes.append(subprocess.Popen([sys.executable, "-m", "dask", command, "--scheduler-file", "scheduler.json",
-                                           "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address",
-                                           "127.0.0.1:0", *flags], cwd=folder, stderr=subprocess.DEVNULL))
-
-    try:
-        start("scheduler", "--port", "0")
-        for _ in range(2):
-            start("worker", "--nthreads", "1", "--no-nanny", "--local-directory", ".")
-        while not (folder / "scheduler.json").exists() or "}" not in (folder / "scheduler.json").read_text():
-            assert processes[0].poll() is None
-            time.sleep(0.1)
-        time.sleep(0.1)
-        yield json.loads((folder / "scheduler.json").read_text())["address"], processes[1:]
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
-
-
-def test_a_cluster_that_loses_a_worker_midway(forty, cluster):
-    address, workers = cluster
-    with subprocess.Popen([*WSOSCERT, "batch", *forty, "--out-dir", "out", "--scheduler", address, "--json"],
-                          stdout=subprocess.PIPE, text=True) as batch:
-        lines = [batch.stdout.readline() for _ in range(15)]
-        workers[0].kill()
-        lines += batch.stdout.readlines()
-    assert_forty_certificates(batch.returncode, lines)

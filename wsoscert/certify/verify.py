@@ -1,6 +1,6 @@
 """Verify a certificate: rebuild what a dual-only file leaves out, run the checker, and compare with what was asked."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from flint import fmpq
@@ -92,8 +92,8 @@ def verify(source: Source, problem: Problem | None = None, at_least: fmpq | None
     return describe("valid", certificate)
 
 
-def verify_against(problem: Source | None, domain: Source | None, at_least: Thresholds, at_most: Thresholds,
-                   is_range: bool = False) -> Callable[[Source], Result]:
+def verify_against(problem: Source | None, domain: Source | Sequence[Source] | None, at_least: Thresholds,
+                   at_most: Thresholds, is_range: bool = False) -> Callable[[Source], Result]:
     """`verify`, with what the user asks of the certificates read once."""
     asked = problem and read_problem(problem, domain)
     if problem and asked and is_range and asked.goal == "prove":

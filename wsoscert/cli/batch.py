@@ -9,7 +9,7 @@ from ..formats import files
 from ..formats.printing import visible
 from ..run.batch import Done, run_batch
 from ..search.session import read_options
-from .flags import SearchFlags, read_domains
+from .flags import SearchFlags
 from .reports import headline, json_fields
 from .terminal import COLOURS, EXIT_CODES, INTERRUPTED, activity, is_terminal, print_error, print_json, say
 
@@ -22,7 +22,7 @@ def batch_files(paths: Sequence[str], out_dir: str, domains: Sequence[str], jobs
     files.check_one_stdin(*paths, *domains)
     ended: dict[str, Done] = {}
     with activity(shown=not quiet, total=len(paths)) as state:
-        for done in run_batch(paths, out_dir, read_domains(domains), read_options(**flags),
+        for done in run_batch(paths, out_dir, list(map(files.read, domains)), read_options(**flags),
                               jobs=jobs or cores(), scheduler=scheduler, goes_on=state.goes_on):
             ended[done.file], state.done = done, len(ended) + 1
             if as_json or done.result.status == "error":

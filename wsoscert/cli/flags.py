@@ -5,9 +5,6 @@ from typing import TypedDict
 
 import click
 
-from ..formats import files
-from ..formats.files import Source
-
 Command = Callable[..., int]
 Decorator = Callable[[Command], Command]
 FILE = click.Path(allow_dash=True, readable=False)
@@ -71,9 +68,3 @@ one_problem = together(
            help="Where to write the certificate; - is standard output.  [default: cert.json]"),
     option("--from", "start", type=FILE, metavar="CERT", help="Start from this certificate's dual vector."),
     search_flags)
-
-
-def read_domains(paths: Sequence[str]) -> Source | None:
-    sources = [files.read(path) for path in paths]
-    return Source(", ".join(paths), "\n;".join(source.text for source in sources)) if len(sources) > 1 else \
-        next(iter(sources), None)

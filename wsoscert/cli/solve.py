@@ -12,7 +12,7 @@ from ..formats.problems import is_smtlib
 from ..run.jobs import SIDES, Job
 from ..run.supervise import side_by_side, supervised
 from ..search.session import read_options
-from .flags import SearchFlags, read_domains
+from .flags import SearchFlags
 from .reports import SMT_ANSWERS, headline, json_fields, safe_decimal, search_rows
 from .terminal import EXIT_CODES, INTERRUPTED, activity, print_json, print_report, say
 
@@ -26,7 +26,7 @@ def solve(command: str, file: str, domains: Sequence[str], start: str | None, ou
         raise InputError("`-o -` and --json both want standard output; write the certificate to a file")
     files.check_one_stdin(file, *domains, start)
     source = files.read(file)
-    job = Job(command, source, read_domains(domains), read_options(start=files.read_all(start)[0], **flags))
+    job = Job(command, source, list(map(files.read, domains)), read_options(start=files.read_all(start)[0], **flags))
     if output is None:
         check_replaceable(output := _DEFAULT_OUTPUT)
     files.check_writable(output, inputs=[file, *domains])
@@ -49,7 +49,7 @@ def solve_range(file: str, domains: Sequence[str], start: str | None, output: st
     if start is not None:
         raise InputError("--from resumes one bound; give it without --range")
     files.check_one_stdin(file, *domains)
-    job = Job("bound", files.read(file), read_domains(domains), read_options(**flags))
+    job = Job("bound", files.read(file), list(map(files.read, domains)), read_options(**flags))
     outputs = _range_outputs(_DEFAULT_OUTPUT if output is None else output, inputs=[file, *domains])
     with activity(shown=not quiet) as state:
         ended = {position: (result, _keep(result, outputs[position])) for position, result, _ in

@@ -11,7 +11,6 @@ from ..core.errors import error_message
 from ..formats import files
 from ..formats.files import Source
 from ..run.child import apart
-from .flags import read_domains
 from .reports import headline, json_fields
 from .terminal import EXIT_CODES, print_error, print_json, print_report
 
@@ -26,9 +25,10 @@ def verify_files(certificates: Sequence[str], problem: str | None, domains: Sequ
     if timeout is not None and not timeout > 0:
         raise InputError("--timeout must be a positive number of seconds")
     files.check_one_stdin(*certificates, problem, *domains)
-    seconds, asked = timeout or inf, (*files.read_all(problem), read_domains(domains), tuple(at_least), tuple(at_most))
+    seconds = timeout or inf
+    asked = *files.read_all(problem), list(map(files.read, domains)), tuple(at_least), tuple(at_most), is_range
     try:
-        verify = partial(_verdict, apart(verify_against, *asked, is_range, seconds=seconds), seconds)
+        verify = partial(_verdict, apart(verify_against, *asked, seconds=seconds), seconds)
     except TimeoutError:
         verify = partial(_unchecked, "while reading the problem")
     results = [_report(path, verify(path), as_json) for path in certificates]

@@ -60,11 +60,3 @@ def require_memory(needed: int, what: str) -> None:
         raise TooLarge(f"over the limit on cone size: {what} would need {amount} of memory, and there are "
                        f"{available_memory() / 2**30:,.1f} GiB; try a lower --degree, fewer variables, or "
                        "constraints and terms that each couple only a few variables")
-
-
-def threads() -> int:
-    return min(cores(), 4) if os.environ.get("OPENBLAS_NUM_THREADS") != "1" else 1
-
-
-def is_blas_held_back() -> bool:
-    return False

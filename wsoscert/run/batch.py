@@ -36,7 +36,7 @@ def certificate_names(paths: Sequence[str]) -> dict[str, str]:
     return names
 
 
-def run_batch(paths: Sequence[str], folder: str, domain: files.Source | None, options: Options, *, jobs: int,
+def run_batch(paths: Sequence[str], folder: str, domains: Sequence[files.Source], options: Options, *, jobs: int,
               scheduler: str | None, goes_on: GoesOn) -> Iterator[Done]:
     """One `Done` for each path, as it ends. Once `goes_on` says no, jobs end with what they have."""
     try:
@@ -48,7 +48,7 @@ def run_batch(paths: Sequence[str], folder: str, domain: files.Source | None, op
     for path in paths:
         target = os.path.join(folder, names[path])
         try:
-            waiting.append((path, target, Job("any", files.read(path), domain, options, check_replaceable(target))))
+            waiting.append((path, target, Job("any", files.read(path), domains, options, check_replaceable(target))))
         except InputError as error:
             yield Done(path, Result("error", message=str(error)))
     work = [job for _, _, job in waiting]

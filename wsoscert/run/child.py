@@ -6,7 +6,6 @@ from functools import partial
 from math import inf
 from typing import Generic, TypeVar, cast
 
-from ..certify.results import Result
 from ..core.threads import threads
 from .worker import NoProcess, hire, wait
 
@@ -83,12 +82,3 @@ def apart(function: Callable[..., Outcome], *arguments: object, seconds: float =
 
 def _silently(function: Callable[..., Outcome], arguments: Sequence[object], report: object) -> Outcome:
     return function(*arguments)
-
-
-def __getattr__(name: str) -> Callable[..., "Result"]:
-    """Until api.py goes through calls.py."""
-    from importlib import import_module
-
-    if name != "supervised":
-        raise AttributeError(name)
-    return lambda job, fork, **more: import_module("..supervise", __name__).supervised(job, **more)

@@ -1,16 +1,29 @@
 """Do one job in this process: read the problem, and bound it or prove it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 from ..certify.results import Result
 from ..certify.verify import verify
 from ..check.limits import InputError
 from ..check.statement import Problem
+from ..formats.files import Source
 from ..formats.problems import read_problem
-from ..search.session import Job, Session
+from ..search.session import Options, Session
 
 SIDES = ("minimize", "maximize")
+
+
+class Job(NamedTuple):
+    """The command is `bound` or `prove`, `any` for the problem's own goal, `refute` for only a counterexample, or one
+    of the SIDES to bound the objective from that side."""
+
+    command: str
+    source: Source | Problem
+    domain: Source | Sequence[Source] | None = None  # more constraints for a source that is text
+    options: Options = Options()
+    kept: Source | None = None  # a certificate; if it verifies against the problem, there is nothing to do
 
 
 def problem_of(job: Job) -> Problem:

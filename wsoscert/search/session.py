@@ -11,7 +11,6 @@ from ..certify.results import Result
 from ..check import limits
 from ..check.limits import InputError
 from ..check.polynomial import ONE
-from ..check.statement import Problem
 from ..formats.certificate_json import BASES
 from ..formats.expression import Number, read_number
 from ..formats.files import Source
@@ -56,14 +55,6 @@ def read_options(tol: Number | None = None, degree: int | None = None, method: s
             raise InputError(f"{name} must be one of {', '.join(allowed)}")
     return Options(tolerance, None if degree is None else int(degree), method, basis, dual_only, start, timeout,
                    no_split)
-
-
-class Job(NamedTuple):
-    command: str  # "bound", "prove", or "any" for the problem's own goal
-    source: Source | Problem
-    domain: Source | None = None
-    options: Options = Options()
-    kept: Source | None = None  # a certificate; if it verifies against the problem, there is nothing to do
 
 
 class Session:
