@@ -34,7 +34,8 @@ def squares(point, degrees=(1, 2)):
     rng = random.Random(len(point))
     terms = [f"({'*'.join(m)} - {'*'.join(f'({point[x]})' for x in m)})"
              for d in degrees for m in combinations_with_replacement(point, d)]
-    return " + ".join(f"({' '.join(f'{rng.randint(-3, 3):+}*{term}' for term in terms)})^2" for _ in 2 * terms)
+    sums = [" ".join(f"{rng.randint(-3, 3):+}*{term}" for term in terms) for _ in range(len(terms) + 8)]
+    return " + ".join(f"({text})^2" for text in sums)
 
 
 def bound_of(text, **options):

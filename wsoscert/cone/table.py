@@ -12,7 +12,10 @@ import numpy as np
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat, fmpz_mpoly_ctx
 
 from ..check.polynomial import ZERO, Monomial, Poly, monomial_product
-from ..core.polynomials import chebyshev_product, power_product
+from ..core.chebyshev import to_chebyshev
+from ..core.polynomials import chebyshev_product, from_dense, power_product, to_dense
+
+_FLINT_PAYS_FROM = 40  # terms
 
 
 def element(family: str, term: Monomial) -> Poly:
@@ -36,6 +39,8 @@ def in_family(family: str, p: Poly) -> dict[Monomial, fmpq]:
     """The coefficients of p. z^e = 2^-e * sum of C(e, j) T_|e - 2j|."""
     if family == "monomial":
         return p.terms
+    if len(p.variables()) == 1 and len(p.terms) >= _FLINT_PAYS_FROM:
+        return from_dense(to_chebyshev(to_dense(p)), *p.variables()).terms
     common = fmpz(1)
     for c in p.terms.values():
         common = common.lcm(c.q)

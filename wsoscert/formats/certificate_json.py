@@ -6,7 +6,7 @@ import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 
 from ..check import limits
 from ..check.certificate import Block, Branch, Certificate, Dual, Identity
@@ -14,17 +14,19 @@ from ..check.limits import InputError, InvalidProof, LimitError
 from ..check.polynomial import ONE, ZERO, Poly
 from ..check.printer import formula_text, polynomial_text
 from ..check.reader import expect, fields, items, rationals, read_document, typed
-from ..check.statement import Definition, Problem
+from ..check.statement import Comparison, Definition, Problem
 from ..core.argument import renamed
+from ..core.chebyshev import to_chebyshev
 from ..core.formulas import is_plain
 from ..core.limits import CONE_SIZE
-from ..core.polynomials import is_chebyshev_product, leading_monomial
+from ..core.polynomials import is_chebyshev_product, leading_monomial, to_dense
 from .files import Source, check_writable, read
 from .printing import quoted
 from .respelling import respelt
 from .strict_json import loads
 
 BASES = ("monomial", "chebyshev", "lagrange")
+_SERIES_PAYS_FROM = 40  # terms
 Fields = dict[str, object]
 
 
@@ -60,10 +62,13 @@ def _problem_json(problem: Problem, version: int) -> Fields:
         stated["integers"] = [names[v] for v in sorted(problem.integers)]
         stated["definitions"] = [_definition_json(definition, names) for definition in problem.definitions]
     stated["goal"] = problem.goal
-    if problem.claim:
+    if isinstance(problem.claim, Comparison):
+        left, relation, right = problem.claim
+        stated["claim"] = f"{_shorter_text(left, names)} {relation} {_shorter_text(right, names)}"
+    elif problem.claim:
         stated["claim"] = formula_text(problem.claim, names)
     else:
-        stated["polynomial"] = polynomial_text(problem.polynomial, names)
+        stated["polynomial"] = _shorter_text(problem.polynomial, names)
     return stated | {"constraints": [formula_text(constraint, names) for constraint in problem.constraints]}
 
 
@@ -113,7 +118,20 @@ def _basis_text(p: Poly, z: Sequence[str]) -> str:
         return p[()].str()
     if len(p.terms) > 1 and is_chebyshev_product(p):
         return "*".join(z[v] if e == 1 else f"T({e}, {z[v]})" for v, e in leading_monomial(p))
-    return polynomial_text(p, z)
+    return _shorter_text(p, z)
+
+
+def _shorter_text(p: Poly, names: Sequence[str]) -> str:
+    """In powers; or as a Chebyshev series, whose numbers can be a hundred times shorter at a high degree."""
+    def bits(q: fmpq_poly) -> int:
+        return sum(c.height_bits() for c in q.coeffs())
+
+    if len(p.terms) < _SERIES_PAYS_FROM or len(p.variables()) > 1 \
+            or 2 * bits(series := to_chebyshev(powers := to_dense(p))) > bits(powers):
+        return polynomial_text(p, names)
+    (v,) = p.variables()
+    return polynomial_text(Poly({((k, 1),) if k else (): c for k, c in enumerate(series.coeffs())}),
+                           [f"T({k}, {names[v]})" for k in range(series.length())])
 
 
 def _block_json(block: Block, z: Sequence[str]) -> Fields:

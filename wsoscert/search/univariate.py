@@ -71,7 +71,7 @@ def _power(terms: list[Term], value: fmpq_poly, exponent: int) -> list[Term]:
     return _times([((), ONE, value ** (exponent // 2))], terms if exponent % 2 else _UNIT)
 
 
-def _ends(domain: Domain) -> tuple[End | None, End | None]:
+def ends_of(domain: Domain) -> tuple[End | None, End | None]:
     """The tightest rational ends that linear and concave quadratic constraints give."""
     lefts: list[End] = []
     rights: list[End] = []
@@ -90,9 +90,17 @@ def _ends(domain: Domain) -> tuple[End | None, End | None]:
             min(rights, key=lambda end: (end.at, end.is_closed), default=None))
 
 
+def ends_product(domain: Domain) -> list[Term]:
+    """The product of the distances to the ends."""
+    left, right = ends_of(domain)
+    if left and right and left.hypothesis == right.hypothesis:
+        return [((left.hypothesis,), -1 / to_dense(domain.reduced[left.hypothesis])[2], _Z**0)]
+    return _times(left.terms if left else _UNIT, right.terms if right else _UNIT)
+
+
 def explicit_proof(domain: Domain, f: Poly, strict: bool, v: int) -> tuple[list[int], list[Block]] | None:
     """(strict hypotheses, blocks) for f >= 0 or f > 0, if that holds on the interval that the constraints enclose."""
-    left, right = _ends(domain)
+    left, right = ends_of(domain)
     if not f or (left and right and left.at >= right.at):
         return None
     goal, r = len(domain.hypotheses), to_dense(f)
