@@ -334,6 +334,16 @@ class Statement:
         return ("and", *[(relation, t, p) for p in operands], ("or", *[("=", t, p) for p in operands]))
 
 
+@lru_cache(maxsize=100)
+def _statement(text):
+    return Statement(json.loads(text))
+
+
+def read_statement(file):
+    """Files that differ only in their proofs share the work."""
+    return _statement(json.dumps(file | {"proof": None}))
+
+
 # The form of the proof
 
 
@@ -469,28 +479,30 @@ def children(kind, on, hypotheses, statement):
     return [[(">=", negative(on))], [(">=", minus(on, constant(1, len(statement.names))))]]
 
 
-def check_tree(nodes, statement):
-    waiting, is_decided = [statement.hypotheses], True
+def walk(nodes, statement):
+    """Each node as (kind, content, hypotheses)."""
+    waiting = [statement.hypotheses]
     for kind, content in nodes:
         require(waiting, Invalid)
         hypotheses = waiting.pop()
-        if kind == "identity":
-            is_decided &= check_identity(content, hypotheses, len(statement.names))
-        else:
+        yield kind, content, hypotheses
+        if kind != "identity":
             waiting += [hypotheses + own for own in reversed(children(kind, content, hypotheses, statement))]
     require(not waiting, Invalid)
-    return is_decided
 
 
 def check(file):
-    statement, proof = Statement(file), file["proof"]
+    """Returns whether the proof is complete, and raises if the file is malformed or invalid."""
+    statement, proof = read_statement(file), file["proof"]
     if file["version"] == 1:
         identity = read_identity(proof, statement, 1)
         require(len(identity.change) == len(statement.names), Invalid)
         return check_identity(identity, statement.hypotheses, len(statement.names))
     fields(proof, "kind nodes")
     require(proof["kind"] == "tree", Malformed)
-    return check_tree([read_node(node, statement) for node in typed(proof["nodes"], list)], statement)
+    nodes = [read_node(node, statement) for node in typed(proof["nodes"], list)]
+    leaves = [(content, hypotheses) for kind, content, hypotheses in walk(nodes, statement) if kind == "identity"]
+    return False not in {check_identity(*leaf, len(statement.names)) for leaf in leaves}
 
 
 def verdict(text):
