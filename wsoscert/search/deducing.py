@@ -16,6 +16,7 @@ from .race import first_of
 from .strategy import Attempt, Finding, Ladder
 
 _RELUCTANCE_WITH_CLAIM = 4  # a claim that someone wrote seldom has idle hypotheses, or a variable to spare
+_RELUCTANCE_WITH_CHOICES = 12
 _DELAY_WITH_CLAIM = 0.1
 
 
@@ -31,7 +32,9 @@ def by_deduction(goal: Goal) -> list[Ladder[Finding]]:
 
 
 def _later(goal: Goal, name: str, work: Work[Argument | None]) -> list[Ladder[Finding]]:
-    if _has_claim(goal.case) or goal.case.choices:
+    if goal.case.choices:  # each of their cases gets the same attempt
+        return [Ladder(_RELUCTANCE_WITH_CHOICES, [Attempt(name, 0, work)], _DELAY_WITH_CLAIM)]
+    if _has_claim(goal.case):
         return [Ladder(_RELUCTANCE_WITH_CLAIM, [Attempt(name, 0, work)], _DELAY_WITH_CLAIM)]
     return [Ladder(0.5, [Attempt(name, 0, work)], goal.head_start() + 0.005)]
 
@@ -71,7 +74,10 @@ def _on_cores(goal: Goal, case: Case) -> Work[Argument | None]:
     def attempts() -> Iterator[Attempt[Argument]]:
         for core in likely_cores(facts, deduction.box):
             if len(core) < len(facts) or not _has_claim(case):  # else the other strategies have it in hand
-                without = [by_deduction, by_signs, by_few_hypotheses]
+                if len(core) < len(facts) or case is not goal.case:
+                    part = case._replace(facts=tuple(core), claim=None, choices=())
+                    yield Attempt("eliminating variables", 0, projected(part, partial(_on_cores, goal)))
+                without = [by_deduction, by_signs, by_few_hypotheses, by_elimination]
                 yield Attempt("few hypotheses", 0, goal.settle(_with_claim(case, core), without))
 
     found = yield from first_of([Ladder(1, attempts(), 0)], goal.session)
