@@ -1,7 +1,9 @@
 """Quotients, roots, pieces, connectives and integers: each spelling against its plainest twin, and against values."""
 
+import re
+
 import pytest
-from support import parse
+from support import ROOT, parse
 
 import wsoscert
 from wsoscert.certify.compare import difference
@@ -30,6 +32,8 @@ NESBITT = "prove a/(b + c) + b/(c + a) + c/(a + b) >= 3/2; a > 0; b > 0; c > 0"
     ("prove IF x > 0, y > 0, THEN x*y > 0 OR z > 0", "prove (x > 0 and y > 0) implies (x*y > 0 or z > 0)"),
     ("prove x, y > 0 implies 0 < x*y = z", "prove (x > 0 and y > 0) implies (0 < x*y and x*y = z)"),
     ("prove x < 0 or\n  x > 1\n  or x in [0, 1]", "prove x < 0 or x > 1 or (0 <= x and x <= 1)"),
+    ("prove ∀ (x y : ℝ), (1 : ℝ) / 2 * x < y", "prove x/2 < y"), ("min x\nfor x, y in [0, 1]", "min x; x, y in [0, 1]"),
+    ("min x\nx in [0, 5], x <= 1 or x >= 4", "min x; 0 <= x <= 5; not 1 < x < 4"),
     ("prove x not in (0, 1)", "prove x <= 0 or x >= 1"),
     ("min x; x in {0, 2, 5}", "min x; x = 0 or x = 2 or x = 5"),
     ("min b*n; binary b; n ∈ ℤ", "min b*n; integer b, n; 0 <= b <= 1"),
@@ -84,3 +88,8 @@ def test_every_domain_file_counts():
         assert difference(read_problem(Source("problem", text), domains), twin) is None
     with pytest.raises(wsoscert.InputError, match="^third:1:4: "):
         read_problem(Source("problem", "minimize x"), [*domains, Source("third", "x <")])
+
+
+def test_the_manuals_examples_of_undefined_terms():
+    rows = re.findall(r"(?m)^\| `(prove .*?)` \| (proved|refuted)", (ROOT / "docs/problem-files.md").read_text())
+    assert len(rows) > 3 and [wsoscert.prove(text).status for text, _ in rows] == [status for _, status in rows]

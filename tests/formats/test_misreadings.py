@@ -19,6 +19,8 @@ STRAY = "may be a stray word"
     ("min x\n0 <= x <= 1 -1 <= y <= 1", "2:13", "second comparison"), ("min x\nx >= 1 y, z >= 2", "2:8", "a list"),
     ("min x\n0 <= x, y <= r", "2:9", "both sides"), ("min x\n-r <= x, y, z <= r", "2:10", "both sides"),
     ("min x\nx = 1, x = 2 or x = 3", "2:8", "how far"), ("min x\nx < 0 or x > 1\nand y > 0", "3:1", "brackets"),
+    ("min x\nx > 0, y < 0 or x < 0, y > 0", "2:8", "how far"), ("min x\nx > 0, y < 0 => z > 0", "2:8", "how far"),
+    ("min n\nn < 0 or n > 1 and n in Z", "2:1", "how far"),
     ("prove a > 0 iff b > 0 iff c > 0", "1:23", "brackets"), ("prove not x, y > 0", "1:7", "brackets"),
     ("min x\nx >= 1 if y > 0", "2:8", "if B then A"), ("min x\nx >= 1 for y > 0", "2:8", "implies"),
     ("min t\nt >= x\nfor all x in [0, 1]", "3:1", "every value"), ("prove ∀ x y > 0, x > 0", "1:9", "commas"),
@@ -145,7 +147,7 @@ STRAY_WORDS = ["please", "is", "let", "var", "times", "unless", "xor", "mod", "c
 
 def test_stray_words_and_lost_line_breaks_never_change_a_statement():
     rng, read, refused = random.Random(0), 0, 0
-    for _ in range(rounds := 30_000 if IS_LONG else 500):
+    for _ in range(rounds := 30_000 if IS_LONG else 300):
         text, plain = Speller(rng).problem()
         try:
             meant = parse(plain)

@@ -63,20 +63,32 @@ class FormulaReader(Reader):
         found: list[Formula] = []
         while self.accept(",", "and"):
             pass
-        first = self.position
+        first = start = self.position
         while self.token.kind != "end":
-            start, self._is_loose = self.position, False
+            previous, start, self._is_loose = start, self.position, False
             part = self._declaration(integers) if self.is_declaration(start) else self._formula()
             found += map(self._within_limits, _conjuncts(part))
             if self.token.kind not in (",", "and", "end"):
                 break
-            if self._is_loose and (start > first or self.ahead(1).kind != "end"):
+            if self._is_loose and self._may_reach_further(previous, start, start == first):
                 raise self.fail("ambiguous: how far does this formula reach in the list? Put it in brackets, or on a "
                                 "line of its own", self.tokens[start])
             self._check_separator(start)
             while self.accept(",", "and"):
                 pass
         return found
+
+    def _may_reach_further(self, previous: int, start: int, is_first: bool) -> bool:
+        """Whether the loose formula from `start` to here may take in its neighbours, as in `x = 1, x = 2 or x = 3`."""
+        is_last = self.ahead(1).kind == "end"
+        if is_first and is_last:
+            return False
+        own = [token.kind for token in self.tokens[start : self.position]]
+        neighbour = self.tokens[self.position :] if is_first else reversed(self.tokens[previous:start])
+        nearest = next((token.kind for token in neighbour if token.kind in COMPARING), None)
+        return not (is_first or is_last) or not {"implies", "iff", "then"}.isdisjoint(own) \
+            or self.tokens[self.position if is_first else start - 1].kind == "and" \
+            or nearest == next(kind for kind in (own[::-1] if is_first else own) if kind in COMPARING)
 
     def _check_separator(self, start: int) -> None:
         """Of the constraint from `start` to here."""

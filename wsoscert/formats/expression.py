@@ -258,6 +258,9 @@ class Reader:
             found.append(read())
         if tight and is_spaced:
             raise self.fail(DECIMAL_COMMA, tight)
+        if self.token.kind == ":" and self.source.text[self.ahead(1).start : self.ahead(1).end] == "ℝ":  # Lean's types
+            self.take()
+            self.take()
         self.expect(closing)
         self._is_in_bars = outside
         return found

@@ -97,7 +97,7 @@ def _labels(document: Fields) -> tuple[str, ...]:
         return tuple(f"x{i + 1}" for i in range(count))
     labels = tuple(typed(name, str, where) for name, where in items(document["variables"], "variables"))
     limits.VARIABLES.check(len(labels))
-    if len(set(labels)) < len(labels) or document.get("nvar", len(labels)) != len(labels):
+    if len(set(labels)) < len(labels) or typed(document.get("nvar", len(labels)), int, "nvar") != len(labels):
         raise InputError("variables must be `nvar` distinct names")
     return labels
 
@@ -147,4 +147,6 @@ def _polynomial(holder: Fields, where: str, count: int, coeftype: object) -> Pol
         if (c := _coefficient(term[0], place)).q != 1 and is_whole:
             raise InputError(f"{place}: the coefficient must be whole, as the coeftype is {quoted(coeftype)}")
         terms.append(product_of(powers).scaled(c))
-    return Poly.sum(terms)
+    if (total := Poly.sum(terms)).degree() > typed(entry.get("degree", total.degree()), int, f"{where}.degree"):
+        raise InputError(f"{where}.degree must be {total.degree()}, to fit its terms")
+    return total

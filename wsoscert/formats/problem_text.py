@@ -177,15 +177,18 @@ def _objective(source: Source, goal: str, body: Line, rest: list[Statement]) -> 
 
 def _refuse_quantified_constraints(goal: str, body: Line, statements: list[Statement]) -> None:
     """In `minimize t subject to t >= x for all x in [0, 1]`, x is no variable of the problem."""
-    is_among_constraints, in_goal = goal != "prove", None
+    if not any(statement.lead_in and statement.lead_in.kind.startswith("for") for statement in statements):
+        return
+    is_among_constraints, in_goal, constrained = goal != "prove", {token.text for token in body}, set[str]()
     for statement in statements:
         word = statement.lead_in
         if not word or word.kind == "subject to":
             is_among_constraints = True
-        elif word.kind.startswith("for") and is_among_constraints:
-            in_goal = in_goal or {token.text for token in body}
+            constrained.update(token.text for token in statement.tokens)
+        elif follows_for(word, statement.tokens) and is_among_constraints:
             head = takewhile(lambda token: token.kind in ("name", "sort", ",", "number", "<", "<="), statement.tokens)
-            if any(token.kind == "name" and token.text not in in_goal for token in head):
+            bound = {token.text for token in head if token.kind == "name"} - in_goal
+            if bound if word.kind == "for all" else bound & constrained:
                 raise error_at(statement.source, word.start, f"ambiguous: `{word.text}` may ask that a constraint "
                                "holds for every value, which is not supported; for a plain constraint, leave it out")
 

@@ -201,6 +201,9 @@ def definition_length(line: Line) -> int:
 
 def split_binder(source: Source, line: Line) -> tuple[Line, Line]:
     """`for all x > 0, CLAIM` as the tokens of `x > 0` and of the claim."""
+    close = closing_places(line).get(1, 0)
+    if close and line[close - 2].kind == ":":  # Lean's `∀ (x y : ℝ),`
+        return line[2:close], line[close + 1 + [token.kind for token in line[close + 1 : close + 2]].count(",") :]
     places = list(takewhile(lambda i: not line[i].kind.startswith("for"), outside_brackets(line, 1)))
     colons = [i for i in places if line[i].kind == ":" and line[min(i + 1, len(line) - 1)].text not in NUMBER_SETS]
     head = len(list(takewhile(lambda token: token.kind in ("name", "sort", ","), line[1:]))) + 1
