@@ -44,6 +44,7 @@ NESBITT = "prove a/(b + c) + b/(c + a) + c/(a + b) >= 3/2; a > 0; b > 0; c > 0"
     ("prove x > 0, where x > 1\ngiven y > 0\nfor all z\n-z > 0", "prove x > 0; x > 1; y > 0; z < 0"),
     ("max(x, y)\nmax(x, 1) <= 3", "minimize max(x, y); 3 >= max(x, 1)"), ("max (x - 1)^2", "maximize (x - 1)^2"),
     ("min 2*or + sqrt^2\nor >= 0", "variables sqrt or\nmin 2 or + sqrt*sqrt\nor >= 0"),
+    ("prove 2*or + 1 > 0 or x > 0", "variables x or\nprove 2 or + 1 > 0 ∨ x > 0"),
     ("min real + x\ngiven + x >= 0", "variables real given x\nmin x + real\nx + given >= 0")])
 def test_spellings_of_one_statement(text, twin):
     assert difference(parse(text), parse(twin)) is None

@@ -27,7 +27,7 @@ STRAY = "may be a stray word"
     ("min x\ninteger n, x > 0", "2:14", "whole list"), ("min x\ninteger m, n -x < 1", "2:12", "end a list"),
     ("min 2 x y, z > 0", "1:9", "a list"), ("min n\nx > 0 or n in Z", "2:10", "declaration"),
     ("variables n integer\nmin n", "1:13", "never used"), ("min x\ngiven - x >= 0", "2:1", "word or a variable"),
-    ("min 2*or\nx > 1 or y > 1", "2:7", "variable elsewhere"),
+    ("min 2*or\n0 < 2 or y < 1", "2:7", "variable elsewhere"),
     ("variables sqrt x\nmin sqrt(x)", "2:5", "variable and a function"),
     ("prove 4e1 >= 10*e1^2", "1:7", "`*e1`"), ("min 2e1 + e2", "1:5", "`*e1`"), ("min 2e1x + e1x", "1:5", "`*e1x`"),
     ("min 1_000*x", "1:5", "plain decimal"), ("min 0x10 + x10", "1:5", "plain decimal"), ("min 1.5D-3", "1:8", STRAY),

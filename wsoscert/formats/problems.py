@@ -22,7 +22,7 @@ def is_problem_text(source: Source) -> bool:
 
 @contextmanager
 def _without_collection() -> Iterator[None]:
-    """Tokens form no cycles, and looking for some among them takes a third of the time of reading."""
+    """Tokens form no cycles, so searching a million of them for one is wasted time."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

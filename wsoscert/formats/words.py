@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from . import latex
 from .files import Source
 from .printing import quoted
-from .tokens import CLOSING, OPENING, OPERAND_STARTS, RELATIONS, Token, error_at, outside_brackets
+from .tokens import CLOSING, CONNECTIVES, OPENING, OPERAND_STARTS, RELATIONS, Token, error_at, outside_brackets
 from .vocabulary import FUNCTIONS, GOALS, INFINITY, KEYWORDS, OTHER_FUNCTIONS, PHRASES
 
 _CALLS = (*FUNCTIONS, *OTHER_FUNCTIONS, "binomial", "cuberoot", "erf", "factorial", "mod", "power", "rational", "round",
@@ -19,6 +19,7 @@ _ARITHMETIC = {"+", "-", "*", "/", "^", *RELATIONS}
 _AFTER_OPERAND = {"*", "/", "^", "raised", ")", *RELATIONS}
 _NOT_PRODUCTS = ("variables", "numbers", *INFINITY, *latex.GREEK)
 _SHORTEST_WORD = 4  # letters; fewer may well be a product of letters that occur nowhere else
+_LONGEST_LOOK_BACK = 200  # tokens, so that a long line is not scanned for each word
 _NOTHING = Token("newline", "", 0, 0)
 
 
@@ -131,7 +132,7 @@ def _word(source: Source, tokens: list[Token], i: int, listed: set[str], operand
     if word not in KEYWORDS or token.text in listed:
         return [token], 1
     is_signed = _is_signed(tokens, i) and after.kind == "-"
-    if token.text in operands:
+    if token.text in operands and not (word in CONNECTIVES and _follows_comparison(tokens, i)):
         if after.kind in OPERAND_STARTS or after.kind == "|" or is_signed:
             raise error_at(source, token.start, f"ambiguous: {quoted(token.text)} is a variable elsewhere, and may be "
                            "a word here; write `*` for a product, or give the variable another name")
@@ -141,6 +142,16 @@ def _word(source: Source, tokens: list[Token], i: int, listed: set[str], operand
         raise error_at(source, token.start, f"ambiguous: {quoted(token.text)} may be a word or a variable; write the "
                        "sign after a word as in `-x`, or list the variable in a `variables` line")
     return [token._replace(kind=KEYWORDS[word])], 1
+
+
+def _follows_comparison(tokens: list[Token], i: int) -> bool:
+    """Whether the word stands between a whole comparison of variables and an operand."""
+    start = i
+    while _at(tokens, start - 1).kind not in ("newline", ";") and start > i - _LONGEST_LOOK_BACK:
+        start -= 1
+    kinds = [token.kind for token in tokens[start:i] if token.text.lower() not in GOALS]
+    return "name" in kinds and not set(RELATIONS).isdisjoint(kinds) and kinds[-1] in ("name", "number", *CLOSING) \
+        and _at(tokens, i + 1).kind in OPERAND_STARTS
 
 
 def _is_call(tokens: list[Token], i: int) -> bool:
