@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import TYPE_CHECKING, TypeAlias
 
 from flint import fmpq
 
@@ -13,14 +14,15 @@ from ..check.statement import Problem, hypothesis_groups
 from ..core.argument import named_in
 from ..core.cholesky import congruence_hints
 from ..formats.certificate_json import read_certificate
-from ..formats.expression import Number, read_number
 from ..formats.files import Source
-from ..formats.problems import read_problem
 from .compare import difference
 from .results import Result, fraction
 from .screen import screen
 
-Thresholds = Number | tuple[Number, ...] | None  # of several, each counts
+if TYPE_CHECKING:
+    from ..formats.expression import Number
+
+Thresholds: TypeAlias = "Number | tuple[Number, ...] | None"  # of several, each counts
 
 
 def checked(source: Source, *, is_new: bool = False) -> Certificate:
@@ -95,6 +97,10 @@ def verify(source: Source, problem: Problem | None = None, at_least: fmpq | None
 def verify_against(problem: Source | None, domain: Source | Sequence[Source] | None, at_least: Thresholds,
                    at_most: Thresholds, is_range: bool = False) -> Callable[[Source], Result]:
     """`verify`, with what the user asks of the certificates read once."""
+    if not problem and at_least in (None, ()) and at_most in (None, ()):
+        return verify
+    from ..formats.problems import read_problem  # the reader takes longer to load than a small proof to check
+
     asked = problem and read_problem(problem, domain)
     if problem and asked and is_range and asked.goal == "prove":
         raise InputError(f"{problem.name}: --range needs an objective, but this problem has a claim")
@@ -103,6 +109,8 @@ def verify_against(problem: Source | None, domain: Source | Sequence[Source] | N
 
 
 def _numbers(given: Thresholds, flag: str) -> list[fmpq]:
+    from ..formats.expression import read_number
+
     return [read_number(number, flag) for number in (given if isinstance(given, tuple) else [given])
             if number is not None]
 

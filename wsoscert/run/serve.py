@@ -1,6 +1,6 @@
 """A worker process from the inside: it does one task after another, and sends what each reports and returns.
 
-This module imports little, so that a worker can be forked before anything is loaded.
+This module imports little, so that a new interpreter can be started at once, and soon ignores Ctrl-C.
 """
 
 import gc

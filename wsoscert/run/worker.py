@@ -12,6 +12,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from importlib import import_module
 
 from ..check.limits import InputError
 from .serve import GREETING, LENGTH_BYTES, framed, serve
@@ -162,6 +163,8 @@ def own_command(preload: str = "") -> Iterator[None]:
     _idle = []
     try:
         if preload:
+            if _may_fork():  # what both need is loaded once
+                import_module(".jobs", __package__)
             with suppress(NoProcess):
                 _idle.append(Worker(preload))
         yield
