@@ -11,7 +11,7 @@ from specimens import X, Y, kind
 from support import CERTIFICATES, EVERY_CERTIFICATE, TREES, accepted, parse, run, run_json
 
 import wsoscert
-from wsoscert.check.certificate import Identity
+from wsoscert.check.certificate import Branch, Identity
 from wsoscert.check.polynomial import Poly
 from wsoscert.check.statement import Comparison, Compound
 from wsoscert.cli.plot import picture, round_levels
@@ -124,6 +124,19 @@ def test_the_cases_lie_where_the_proof_splits():
     assert np.array_equal(scene.inside, (abs(x) <= 1) & (abs(y) <= 1)) and np.allclose(scene.values, x * x + y * y)
     boxes = (4 * np.minimum(np.floor(2 * x), 1) + np.minimum(np.floor(2 * y), 1))[scene.inside]
     assert len(set(zip(boxes, scene.cases[scene.inside], strict=True))) == len(set(scene.cases[scene.inside])) == 16
+
+
+def test_a_lemma_that_restates_the_claim_hides_no_case():
+    inner = specimens.bisection(2)
+    restated = Branch("split", Comparison(X * X + Y * Y, ">="))
+    nodes = [restated, specimens.leaf((4, 5), (0,), (1,)), *inner.nodes]
+    scene = terrain_scene(specimens.checked(inner.problem, nodes))
+    assert len(set(scene.cases[scene.inside])) == 4
+
+
+def test_an_empty_domain_has_no_plot():
+    done = run("show", TREES["v2-empty"], "--plot", "a.png")
+    assert (done.returncode, Path("a.png").exists()) == (2, False) and "nothing to plot" in done.stderr
 
 
 def test_a_scene_has_each_term_where_it_is_defined():

@@ -144,8 +144,9 @@ def _surface(axes: "Axes", scene: Scene, shown: np.ma.MaskedArray, colours: str,
     levels = round_levels(known) if known.size else []
     if len(levels) > 1:
         filled = axes.contourf(*scene.axes, shown.T, levels, cmap=colours, norm=BoundaryNorm(levels, 256))
-        axes.figure.colorbar(filled, ax=axes, ticks=levels, format="%.12g", label=level[1] if level else "")
+        axes.figure.colorbar(filled, ax=axes, ticks=levels, format="%.9g", label=level[1] if level else "")
     else:
+        axes.pcolormesh(*scene.axes, shown.T, cmap=colours, rasterized=True)  # it is constant
         axes.set(xlim=scene.axes[0][[0, -1]], ylim=scene.axes[1][[0, -1]])
     for h in scene.equalities:
         if h.min() < 0 < h.max():

@@ -40,7 +40,7 @@ class Scene(NamedTuple):
     is_witness: bool  # whether that point is exactly feasible
     fixed: dict[str, float]  # the other variables, in a slice
     eliminated: list[str]  # the variables that follow from linear equalities
-    cases: Array | None = None  # of a proof with cases: the number of the last node that each point reaches
+    cases: Array | None = None  # of a proof with cases: the number of the leaf that each point reaches
 
 
 class _Grid:

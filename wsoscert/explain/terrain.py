@@ -12,7 +12,7 @@ from ..check.certificate import Branch, Certificate
 from ..check.limits import InputError
 from ..check.polynomial import ONE, ZERO, Poly
 from ..check.proof import children, walk
-from ..check.statement import Constraint, Definition, Hypothesis, Problem, sides, translated
+from ..check.statement import Comparison, Constraint, Definition, Hypothesis, Problem, sides, translated
 from ..cone.table import in_family
 from ..core.rationals import to_float
 from ..rewrite.domain import Domain
@@ -22,9 +22,12 @@ _POINTS = {1: 4001, 2: 401}  # along each axis
 _MOST_VALUES = 2e7  # of all names at all points of a grid
 _CHEBYSHEV_FROM = 25  # the degree at which a polynomial in one variable is evaluated in that basis, for accuracy
 _REACHES = (3.0, 30.0, 1e3, 1e5, 1e8)  # how far a variable without a limit is followed, in turn
+_WIDER = 4  # a domain that ends within this many times the reach is shown whole
 _SAMPLES, _STARTS = 2000, 6
 _MOST_DESCENDED = 60  # variables; in more, the best sample stands
 _SLACK = 1e-7  # by which a point may miss a hypothesis
+_ROUNDING = 1e-12  # a smaller height is shown as zero
+_NEARLY_ALL = 0.99
 
 
 class _Values:
@@ -117,6 +120,16 @@ class _Terrain:
         return (np.where(np.isfinite(a), a, np.minimum(b, 0) * 2 - reach),
                 np.where(np.isfinite(b), b, np.maximum(a, 0) * 2 + reach))
 
+    def grid(self, centre: Array, moving: Sequence[int], low: Array, high: Array) -> tuple[list[Array], _Values, Array]:
+        """(axes, values, inside) on the slice through the centre, with a rim around the window."""
+        count = max(9, min(_POINTS[len(moving)], int((_MOST_VALUES / len(self.problem.names())) ** (1 / len(moving)))))
+        rims = {k: 0.499 if self.free[k] in self.problem.integers else (high[k] - low[k] or 1) / 30 for k in moving}
+        axes = [np.linspace(low[k] - rim, high[k] + rim, count) for k, rim in rims.items()]
+        grids = dict(zip(moving, np.meshgrid(*axes, indexing="ij"), strict=True))
+        values = self.values([grids.get(k, np.broadcast_to(x, (count,) * len(moving))) for k, x in enumerate(centre)])
+        slack = _SLACK * (len(moving) < len(centre))  # the centre may lie just outside
+        return axes, values, (values.margin(self.others, on_grid=True) >= -slack) & np.isfinite(self.height(values))
+
     def rows(self, points: Array) -> Array:
         """The height as one to minimize, then what must be zero, then what must not be negative."""
         values = self.values(points)
@@ -167,51 +180,48 @@ class _Terrain:
 
 def terrain_scene(certificate: Certificate) -> Scene:
     problem, terrain = certificate.problem, _Terrain(certificate.problem)
-    if not terrain.free or problem.conclusion(certificate.bound) is None:
+    conclusion = problem.conclusion(certificate.bound)
+    if not terrain.free or conclusion is None or all(side.is_constant() for side in sides(conclusion)):
         raise InputError(NOTHING_TO_PLOT)
     with np.errstate(all="ignore"):
-        low, high, centre, height = _framed(terrain, certificate)
-        shown = _reached(problem, sides(problem.claim) if problem.claim else [problem.polynomial])
+        reach, centre, height = _framed(terrain, certificate)
+        (low, high), wide = terrain.window(reach), terrain.window(_WIDER * reach)
+        shown = _reached(problem, sides(conclusion))
         moving = sorted(sorted(range(len(centre)), key=lambda k: (
             low[k] == high[k], terrain.free[k] not in shown, terrain.free[k] in problem.integers))[:2])
-        count = max(9, min(_POINTS[len(moving)], int((_MOST_VALUES / len(problem.names())) ** (1 / len(moving)))))
-        ends = [(low[k], high[k]) for k in moving]
-        for _ in range(2):  # the second grid is cut to the domain as the first one shows it
-            pads = [0.5 if terrain.free[k] in problem.integers else (b - a or 1) / 30
-                    for k, (a, b) in zip(moving, ends, strict=True)]
-            axes = [np.linspace(a - pad, b + pad, count) for (a, b), pad in zip(ends, pads, strict=True)]
-            grids = dict(zip(moving, np.meshgrid(*axes, indexing="ij"), strict=True))
-            values = terrain.values([grids.get(k, np.broadcast_to(x, (count,) * len(moving)))
-                                     for k, x in enumerate(centre)])
-            heights = terrain.height(values)
-            inside = (values.margin(terrain.others, on_grid=True) >= -_SLACK * (len(moving) < len(centre))) \
-                & np.isfinite(heights)
-            if inside.any():
-                ends = [(np.clip(axis[place.min()], low[k], centre[k]), np.clip(axis[place.max()], centre[k], high[k]))
-                        for k, axis, place in zip(moving, axes, np.nonzero(inside), strict=True)]
+        axes, _, inside = terrain.grid(centre, moving, *wide)
+        for k, axis, place in zip(moving, axes, np.nonzero(inside), strict=True):
+            if place.size and place.min() > 0:  # the domain ends in sight
+                low[k] = np.clip(axis[place.min() - 1], wide[0][k], centre[k])
+            if place.size and place.max() < len(axis) - 1:
+                high[k] = np.clip(axis[place.max() + 1], centre[k], wide[1][k])
+        axes, values, inside = terrain.grid(centre, moving, low, high)
+        if height is None and not inside.any():
+            raise InputError("there is nothing to plot: no point of the domain was found")
         names = [problem.variables[v] for v in terrain.free]
-        return Scene([names[k] for k in moving], axes, heights, inside, list(map(values.of, terrain.equalities)), None,
+        return Scene([names[k] for k in moving], axes, terrain.height(values), inside,
+                     list(map(values.of, terrain.equalities)), None,
                      None if height is None else [centre[k] for k in moving], height, False,
                      {names[k]: x for k, x in enumerate(centre) if k not in moving},
                      [problem.variables[v] for v in terrain.images],
                      _cases(certificate, values, inside) if len(certificate.nodes) > 1 else None)
 
 
-def _framed(terrain: _Terrain, certificate: Certificate) -> tuple[Array, Array, Array, float | None]:
-    """(low, high, point, height): the smallest window with about the best point found, which may be infeasible."""
-    best: tuple[Array, Array, Array, float, float] | None = None
+def _framed(terrain: _Terrain, certificate: Certificate) -> tuple[float, Array, float | None]:
+    """(reach, point, height): the smallest window with about the best point found, which may be infeasible."""
+    best: tuple[float, Array, float, float] | None = None
     for reach in _REACHES:
-        low, high = terrain.window(reach)
-        if best and np.array_equal([low, high], best[:2]):
+        if best and np.array_equal(terrain.window(reach), terrain.window(best[0])):
             break
-        point, miss, height = terrain.lowest(low, high)
-        if not best or (not miss and (best[3] or height < best[4] - (1 + abs(height)) / 100)):
-            best = low, high, point, miss, height
+        point, miss, height = terrain.lowest(*terrain.window(reach))
+        if not best or (not miss and (best[2] or height < best[3] - (1 + abs(height)) / 100)):
+            best = reach, point, miss, height
         floor = height if certificate.bound is None else terrain.sign * to_float(certificate.bound)
         if not miss and height - floor <= (1 + abs(floor)) / 100:
             break
     assert best
-    return *best[:3], None if best[3] else terrain.sign * float(best[4])
+    reach, point, miss, height = best
+    return reach, point, None if miss else 0.0 if abs(height) < _ROUNDING else terrain.sign * float(height)
 
 
 def _reached(problem: Problem, polynomials: Sequence[Poly]) -> set[int]:
@@ -224,9 +234,13 @@ def _reached(problem: Problem, polynomials: Sequence[Poly]) -> set[int]:
 
 
 def _cases(certificate: Certificate, values: _Values, inside: Array) -> Array:
-    """A point stops at a branch if it fits no child, as it may where the cases are ways for the claim to fail."""
+    """Each point goes to the child that it fits best. It may fit none, where they are ways for the claim to fail.
+
+    A curved split that parts no points is a lemma, often the failure of the claim in other words, which no point fits.
+    There the points go on to the larger child, whose cases are the ones to see.
+    """
     flat, found = _Values([column.ravel() for column in values.columns]), np.zeros(inside.size, int)
-    waiting = [np.flatnonzero(inside)]
+    waiting, sizes = [np.flatnonzero(inside)], _subtree_sizes(certificate)
     for number, (node, known) in enumerate(walk(certificate)):
         found[places := waiting.pop()] = number
         if isinstance(node, Branch):
@@ -235,7 +249,22 @@ def _cases(certificate: Certificate, values: _Values, inside: Array) -> Array:
                 waiting += [places] * len(parts)
                 continue
             here = flat.at(places)
-            margins = np.array([here.margin(part) for part in parts])
-            best = np.where(margins.max(axis=0) >= -_SLACK, margins.argmax(axis=0), -1)
+            best = np.argmax([here.margin(part) for part in parts], axis=0)
+            if _is_curved(node) and np.bincount(best).max() > _NEARLY_ALL * best.size:
+                best[:] = sizes[number + 1 + sizes[number + 1]] >= sizes[number + 1]
             waiting += [places[best == k] for k in reversed(range(len(parts)))]
     return found.reshape(inside.shape)
+
+
+def _is_curved(branch: Branch) -> bool:
+    return isinstance(branch.on, Comparison) and any(side.degree() > 1 for side in sides(branch.on))
+
+
+def _subtree_sizes(certificate: Certificate) -> list[int]:
+    counts = [len(children(node, known, certificate.problem.integers)) if isinstance(node, Branch) else 0
+              for node, known in walk(certificate)]
+    sizes, done = list[int](), list[int]()
+    for count in reversed(counts):
+        done.append(1 + sum(done.pop() for _ in range(count)))
+        sizes.append(done[-1])
+    return sizes[::-1]
