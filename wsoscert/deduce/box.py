@@ -4,6 +4,7 @@ An end is guessed by solving one term for one variable, and kept only if the ran
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from flint import fmpq
 
@@ -56,12 +57,12 @@ class Box:
         for _ in range(_ROUNDS):
             moved, self._moved = self._moved, set()
             due = [fact for fact, variables in others if fact not in self._seen or variables & moved]
-            yield _SECONDS_PER_FACTOR * sum(len(m) for g, _ in due for m in g.terms)
             for fact in due:
                 self._seen.add(fact)
                 for product, g in _sides(fact):
                     if found := self._through(product, g):
                         return found
+            yield _SECONDS_PER_FACTOR * sum(len(m) for g, _ in due for m in g.terms)  # late, as it often settles all
             if not self._moved:
                 break
         return None
@@ -106,10 +107,10 @@ class Box:
 
     def _through(self, product: Product, g: Poly) -> Argument | None:
         """g is the product's polynomial, and is not negative."""
-        lows = {m: self.ranges.term_low(m, -c) for m, c in g.terms.items()}
-        endless = [m for m, end in lows.items() if end is None]
+        endless = list(islice((m for m, c in g.terms.items() if not self.ranges.low(m, -1 if c > 0 else 1)), 2))
         if len(endless) > 1:
             return None
+        lows = {m: self.ranges.term_low(m, -c) for m, c in g.terms.items()}
         total = sum((end.value for end in lows.values() if end), ZERO)
         open_ends = sum(end.is_open for end in lows.values() if end) + (product.relation() == ">")
         if not endless and End(total, open_ends > 0) > CLOSED_ZERO:

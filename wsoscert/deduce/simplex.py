@@ -4,6 +4,7 @@ A number is a pair (a, b) that stands for a + b * δ with a tiny δ > 0, so that
 """
 
 from collections.abc import Iterable
+from heapq import heappop, heappush
 from typing import NamedTuple
 
 from flint import fmpq
@@ -37,7 +38,8 @@ class Simplex:
         self._columns: list[set[int]] = []  # the rows that hold each unknown
         self._limits: dict[tuple[int, int], _Limit] = {}  # by unknown and side, 1 or -1
         self._history: list[tuple[tuple[int, int], _Limit | None]] = []
-        self._suspects: set[int] = set()  # basic unknowns that may break their limits
+        self._suspects: list[int] = []  # a heap of the basic unknowns that may break their limits
+        self._suspected: set[int] = set()
         self._entries = 0
 
     def mark(self) -> int:
@@ -70,7 +72,7 @@ class Simplex:
             self._history.append(((v, side), before))
             self._limits[v, side] = limit
             if v in self._rows:
-                self._suspects.add(v)
+                self._suspect({v})
             elif _signed(self._values[v], side) < limit.least:
                 self._move(v, _signed(limit.least, side))
         return None
@@ -78,11 +80,11 @@ class Simplex:
     def check(self) -> Work[Conflict | None]:
         pivots = 0
         while self._suspects:
-            v = min(self._suspects)
+            v = self._suspects[0]
             side = next((side for side in (1, -1) if (limit := self._limits.get((v, side)))
                          and _signed(self._values[v], side) < limit.least), 0) if v in self._rows else 0
             if not side:
-                self._suspects.remove(v)
+                self._suspected.remove(heappop(self._suspects))
                 continue
             row, own = self._rows[v], self._limits[v, side]
             stops = {u: self._limits.get((u, -side if a > 0 else side)) for u, a in row.items()}
@@ -114,6 +116,11 @@ class Simplex:
             if d < b:
                 delta = min(delta, (c - a) / (b - d))
         return {m: self._values[v][0] + delta * self._values[v][1] for m, v in self.monomials.items()}
+
+    def _suspect(self, unknowns: set[int]) -> None:
+        for v in unknowns - self._suspected:
+            self._suspected.add(v)
+            heappush(self._suspects, v)
 
     def _added(self, value: Number) -> int:
         self._values.append(value)
@@ -161,8 +168,8 @@ class Simplex:
         for v in self._columns[u]:
             slope, (c, d) = self._rows[v][u], self._values[v]
             self._values[v] = c + slope * a, d + slope * b
-        self._suspects |= self._columns[u]
-        self._entries += 4 * len(self._columns[u])
+        self._suspect(self._columns[u])
+        self._entries += 6 * len(self._columns[u])
 
     def _pivot(self, leaving: int, entering: int) -> None:
         row = self._rows.pop(leaving)
@@ -174,7 +181,7 @@ class Simplex:
         for v in self._columns[entering]:
             self._add_to_row(v, self._rows[v].pop(entering), self._rows[entering])
         self._columns[entering] = set()
-        self._suspects.add(entering)
+        self._suspect({entering})
 
 
 def _signed(number: Number, side: int) -> Number:

@@ -14,7 +14,7 @@ from .goal import Goal
 from .race import first_of
 from .strategy import Attempt, Finding, Ladder
 
-_RELUCTANCE = 0.5
+_RELUCTANCE = 0.3  # with choices, little else applies to the whole case
 _RELUCTANCE_BEFORE_REWRITING = 6  # a rewrite will pass on the same case, without the choices of its definitions
 _FIRST_PATIENCE = 0.1  # seconds for one cube, where there is something else to try
 _GROWTH, _GROWTH_WITH_INTEGERS = 1.5, 1.02  # of the patience; one more integer split often does more than more time
