@@ -14,7 +14,6 @@ from ..check.polynomial import Monomial, Poly, monomial_degree
 from ..core.errors import TooLarge
 from ..core.limits import CONE_SIZE
 from ..core.machine import require_memory
-from ..core.polynomials import leading_monomial
 from ..rewrite.domain import Domain
 from ..rewrite.frame import ellipsoid_ranges
 from .cone import Cone, Part, Shape
@@ -51,15 +50,14 @@ def box_pairs(domain: Domain) -> dict[int, tuple[int, int]]:
     """For each variable with a linear limit on both sides, the tightest two."""
     def room(i: int) -> fmpq:
         g = domain.reduced[i]
-        return g[()] / abs(g[leading_monomial(g)])
+        return g[()] / abs(g[((min(g.variables()), 1),)])
 
     ends: dict[tuple[int, bool], int] = {}
     for i in domain.inequalities:
         g = domain.reduced[i]
-        if g.degree() == 1 and len(g.variables()) == 1:
-            lead = leading_monomial(g)
-            side = (lead[0][0], g[lead] > 0)
-            if room(i) <= room(ends.get(side, i)):
+        if g.degree() == 1 and len(own := g.variables()) == 1:
+            side = (min(own), g[((min(own), 1),)] > 0)
+            if side not in ends or room(i) <= room(ends[side]):
                 ends[side] = i
     pairs = {v: (i, ends[v, False]) for (v, lower), i in ends.items() if lower and (v, False) in ends}
     return {v: (i, j) for v, (i, j) in pairs.items() if room(i) + room(j) > 0}  # or the product would hide emptiness

@@ -104,11 +104,14 @@ class Table:
 
     def collect(self, S: fmpq_mat) -> list[fmpq]:
         """The coefficients of p' S p on the terms."""
+        (places, shares, denominator), (numerators, common) = self._collecting, S.numer_denom()
+        sums = np.add.reduceat(np.fromiter(map(int, numerators.entries()), object)[places] * shares, self.starts)
+        return (fmpq_mat(1, len(sums), sums.tolist()) / (common * denominator)).entries()
+
+    @cached_property
+    def _collecting(self) -> tuple[np.ndarray, np.ndarray, int]:
         shares, denominator = self._whole_shares
-        numerators, common = S.numer_denom()
-        entries = np.fromiter(numerators.entries(), object)[self.a * self.size + self.b]
-        sums = np.add.reduceat(entries * (shares * np.where(self.a == self.b, 1, 2)), self.starts)
-        return [fmpq(value, common * denominator) for value in sums]
+        return self.a * self.size + self.b, shares * np.where(self.a == self.b, 1, 2), denominator
 
     def place(self, coefficients: dict[int, fmpq], S: fmpq_mat) -> None:
         """Add to S so that p' S p gains these coefficients on the terms."""

@@ -28,12 +28,13 @@ def kernel(table: Table) -> Kernel:
 
 def _by_tensor(table: Table) -> Kernel:
     """Small blocks, however many, in two products."""
-    count = len(table.terms)
-    A = np.zeros((count, table.size, table.size))
+    count, size = len(table.terms), table.size
+    A = np.zeros((count, size, size))
     A[table.k, table.a, table.b] = A[table.k, table.b, table.a] = table.share
 
     def fill(W: np.ndarray, out: np.ndarray) -> None:
-        out[...] = (W[:, None] @ A @ W[:, None]).reshape(len(W), count, -1) @ A.reshape(count, -1).T
+        AW = (A.reshape(-1, size) @ W).reshape(len(W), count, size, size)  # tr(A_u W A_v W) pairs it with its transpose
+        np.matmul(AW.reshape(len(W), count, -1), AW.transpose(0, 3, 2, 1).reshape(len(W), -1, count), out=out)
 
     return fill
 

@@ -20,6 +20,8 @@ ACCURACY = 1e-3  # of a direction, in the local norm; more does not lengthen the
 _USABLE_ERROR = 0.2  # a direction that is further off may leave the cone
 _ONE_SOLVE_ABOVE = 1e-4  # μ; the system's condition, 1/μ^2, then leaves half of the digits of a float
 _ENDLESS = 1e9  # a step length
+_SAMPLE, _SAMPLING_PAYS_FROM = 32, 40  # matrices; the second for each of their rows
+_HAIR = 1e-4  # of an eigenvalue: how much lower others may be without being looked at
 
 
 class Scaling(NamedTuple):
@@ -125,6 +127,19 @@ class Newton:
 
 def longest_step(d: Stacks, scaled: Stacks) -> float:
     """The largest α with D + α * scaled >= 0."""
-    lowest = min(np.linalg.eigvalsh(finite(M / np.sqrt(v[:, :, None] * v[:, None, :])))[:, 0].min()
+    lowest = min(_lowest_eigenvalue(finite(M / np.sqrt(v[:, :, None] * v[:, None, :])))
                  for v, M in zip(d, scaled, strict=True))
     return float(-1 / lowest) if lowest < -1 / _ENDLESS else _ENDLESS
+
+
+def _lowest_eigenvalue(stack: Array) -> float:
+    """Of many small matrices, take a sample; Cholesky's method on all at once shows which others are any lower."""
+    if len(stack) < _SAMPLING_PAYS_FROM * stack.shape[1]:
+        return float(np.linalg.eigvalsh(stack)[:, 0].min())
+    lowest = float(np.linalg.eigvalsh(stack[:: len(stack) // _SAMPLE])[:, 0].min())
+    floor = lowest - _HAIR * abs(lowest)
+    rest, is_lower = np.moveaxis(stack - floor * np.eye(stack.shape[1]), 0, -1).copy(), np.zeros(len(stack), bool)
+    while len(rest):
+        is_lower |= ~(rest[0, 0] > 0)
+        rest = rest[1:, 1:] - rest[1:, :1] * (rest[:1, 1:] / rest[0, 0])
+    return float(np.linalg.eigvalsh(stack[is_lower])[:, 0].min(initial=floor))
