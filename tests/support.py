@@ -69,3 +69,13 @@ def random_polynomial(rng, names, degree, terms=4):
         return "*".join([f"({rng.choice([-3, -2, -1, 1, 2, 3])})", *rng.choices(names, k=rng.randint(0, degree))])
 
     return "(" + " + ".join(term() for _ in range(terms)) + ")"
+
+
+def outcome(work, seconds=float("inf")):
+    """What a search returns, or None once its forecasts pass this many seconds."""
+    try:
+        while (seconds := seconds - next(work)) >= 0:
+            pass
+    except StopIteration as end:
+        return end.value
+    return None

@@ -74,6 +74,13 @@ def _shortened(text: str) -> str:
     return "\n".join(lines[:_MOST_LINES] + more)
 
 
+def _statement(result: Result) -> str:
+    """However long it is, no condition is left out."""
+    conditions = dict.fromkeys(f"where {condition}" for condition in result.conditions or ())
+    rest = [line for line in f"{result.statement}".split("\n") if line not in conditions]
+    return "\n".join(map(_shortened, ["\n".join(rest), *conditions]))
+
+
 def _assignments(values: Mapping[str, str]) -> str:
     return ", ".join(f"{name} = {value}" for name, value in values.items())
 
@@ -84,7 +91,7 @@ def _point_rows(label: str, found: Witness | Counterexample) -> list[tuple[str, 
 
 
 def search_rows(result: Result) -> list[tuple[str, str]]:
-    rows = [("proves" if result.certificate else "problem", _shortened(result.statement))] if result.statement else []
+    rows = [("proves" if result.certificate else "problem", _statement(result))] if result.statement else []
     if result.bound is not None:
         rows.append(("bound", f"{_exact(result.bound)}"))
     if result.gap is not None:

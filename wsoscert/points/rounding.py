@@ -24,7 +24,7 @@ from .swarms import HUGE, End, units_of
 from .systems import Guess, Solution, fixed, pivots, slopes, solve, variables_of
 from .tables import Array
 from .terrain import FUNCTIONS, Slopes, Terrain, equation_of
-from .towers import Values
+from .towers import Values, rational_values
 
 Wish = Callable[[Values], bool]
 _DEPTHS = (2, 6, 12, 22, 32, 42, 50)  # bits that a rounding keeps, of a name's unit
@@ -32,6 +32,7 @@ _RELATIVE_DEPTHS = (12, 50)  # the same, of its own size, where some name is far
 _STRICT_DEPTHS = (70, 100)  # bits of the distance to a strict boundary, beyond what floats can tell
 _SIMPLE_DEPTH = 12  # rounded further, the numbers of a field are too long to be recognized
 _TIGHT, _TOUCHING = 1e-8, 1e-4  # distances to a boundary; a point of contact is found to about half the digits
+_LONGEST_MOVE = 1e4  # units
 _DIGITS = (24, 72)  # of the box around irrational parameters
 
 
@@ -45,6 +46,10 @@ def accepted(terrain: Terrain, values: Values, wish: Wish = lambda _: True, fiel
             return None
         if not values.tower.equations:
             return Point(coordinates)
+        variables = coordinates[: len(problem.variables)]
+        if not all(p.is_constant() for p in variables) and (numbers := values.tower.as_rationals(variables)) \
+                and (point := accepted(terrain, rational_values(numbers), fields=fields)):
+            return point
         for digits in _DIGITS:
             with suppress(InvalidProof):
                 check_point(problem, point := values.tower.point(coordinates, digits))
@@ -78,7 +83,7 @@ class Rounding:
         self._irrational: list[tuple[int, Solution, Guess]] = []
         self._large_fields = 2  # tries at a number field of every size
         self._tried: set[Hashable] = set()
-        self.seconds = 3e-4 + 6e-6 * terrain.table.length + 2e-5 * terrain.width  # a forecast for one try
+        self.seconds = 3e-4 + 6e-6 * terrain.table.length + 2e-5 * terrain.width + 1e-4 * len(terrain.functions)
 
     def _within(self, distance: float) -> Array:
         return np.flatnonzero(self._inequalities & (self._values <= distance * self._reach))
@@ -126,7 +131,7 @@ class Rounding:
             norms[norms == 0] = np.inf
             wanted = np.nan_to_num([-self._values[rows] / norms, np.isin(rows, gaining)]).T
             moves[:, self.terrain.free] = np.linalg.lstsq(self._J[rows] / norms[:, None], wanted, rcond=1e-9)[0].T
-        return np.nan_to_num(moves * self.units, posinf=0, neginf=0)
+        return np.clip(np.nan_to_num(moves), -_LONGEST_MOVE, _LONGEST_MOVE) * self.units
 
     def _rounded(self, equations: Sequence[Poly], z: Array, radii: Array) -> dict[int, fmpq]:
         names = sorted({*range(len(self.terrain.problem.variables)), *variables_of(equations)})
@@ -191,7 +196,7 @@ class Rounding:
         return None
 
     def corner(self, side: int, v: int) -> Point | None:
-        """On the same face, with one more variable at a limit. If that point is wished for, the variable stays there."""
+        """On the same face, with one more variable at a limit. It stays there if that point is wished for."""
         pinned, equations = self.pinned | {v: self.terrain.ends[side, v]}, self._face(_STRICT_DEPTHS[-1])
         rounded = self._rounded(equations, self.z, self.units * 2.0 ** -_DEPTHS[-2]) | pinned
         guess = Guess(self.z.copy(), self.units, pinned)
@@ -220,6 +225,7 @@ class Rounding:
         return None
 
 
+@np.errstate(all="ignore")
 def _with_dependence(equations: list[Poly], variables: list[int], guess: Guess) -> tuple[list[Poly], Guess]:
     """Add that a combination of the gradients vanishes. Its weights are further variables, but for the largest."""
     J, scales = slopes(equations, variables, guess)
@@ -230,5 +236,5 @@ def _with_dependence(equations: list[Poly], variables: list[int], guess: Guess) 
     others = [i for i, share in enumerate(shares) if i != lead and abs(share) > 10 * _TOUCHING]
     weights = {lead: Poly.constant(1)} | {i: Poly.variable(v) for v, i in enumerate(others, len(guess.z))}
     combined = [Poly.sum(weight * derivative_of(equations[i], v) for i, weight in weights.items()) for v in variables]
-    start = shares[others] * scales[others] / (shares[lead] * scales[lead])
+    start = np.clip(np.nan_to_num(shares[others] * scales[others] / (shares[lead] * scales[lead])), -HUGE, HUGE)
     return equations + combined, Guess(np.append(guess.z, start), np.append(guess.units, np.abs(start)))

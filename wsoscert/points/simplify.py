@@ -12,6 +12,7 @@ from ..check.statement import Problem, hypotheses_of
 from ..core.formulas import atoms
 from ..core.rationals import simpler_than
 
+_SMALL = (fmpq(2), fmpq(1, 2), fmpq(3), fmpq(4), fmpq(10))
 _MOST_WORK = 40_000  # terms evaluated
 
 
@@ -19,7 +20,8 @@ def simplified(numbers: Sequence[fmpq], passes: Callable[[list[fmpq]], bool], te
     """`terms` is the work of one call to `passes`."""
     best, work = list(numbers), 0
     for i in [*range(len(best))] * 2 if len(best) * terms < _MOST_WORK else ():
-        for value in simpler_than(best[i]):
+        small = [c * (1 if best[i] > 0 else -1) for c in _SMALL if c.height_bits() < best[i].height_bits()]
+        for value in sorted(dict.fromkeys([*simpler_than(best[i]), *small]), key=fmpq.height_bits):
             if (work := work + terms) > _MOST_WORK:
                 return best
             if passes(trial := [*best[:i], value, *best[i + 1 :]]):

@@ -76,7 +76,7 @@ class Swarm:
     def seconds(self) -> float:
         """A forecast for one step."""
         (count, n), rows = self.X.shape, self.terrain.table.count
-        return 5e-4 + 3 * self.terrain.seconds(4 * count) + count * n * (rows + 3 * n) * (1.5e-8 + 6e-11 * n)
+        return 5e-4 + 3 * self.terrain.seconds(4 * count) + count * n * (rows + 3 * n) * (8e-9 + 1e-11 * n)
 
     @np.errstate(all="ignore")
     def step(self) -> list[End]:

@@ -12,7 +12,7 @@ from ..check.polynomial import ZERO, Poly
 from ..check.statement import NOUGHT, Definition, Problem, translated
 from ..core.cholesky import exact
 from ..core.polynomials import derivative_of, renumbered, value_at
-from ..core.rationals import log2
+from ..core.rationals import log2, simplest_near
 
 BITS = 320  # to which the parameters are known, relative to their size
 _DOUBTFUL_BITS = 64  # of those, that the system's condition may have cost
@@ -68,9 +68,15 @@ class Tower:
             size = ball_of(Poly({m: abs(c) for m, c in p.terms.items()}), [abs(s) for s in self.solution])
             return value if abs(value) > size * arb(2) ** (_DOUBTFUL_BITS - BITS) else ZERO
 
+    def as_rationals(self, polynomials: Sequence[Poly]) -> list[fmpq] | None:
+        """Their values, if all seem to be short rationals."""
+        values = [exact(value) if isinstance(value, arb) else value for value in map(self.value, polynomials)]
+        numbers = [simplest_near(value, abs(value) / 2 ** (BITS // 2)) for value in values]
+        return numbers if all(number.height_bits() < BITS // 8 for number in numbers) else None
+
     def _plain(self, p: Poly) -> Poly:
         """A constant, if the checker's reduction makes it one."""
-        if p.is_constant():
+        if p.degree() < 2:
             return p
         order = range(len(self.equations))[::-1]
         rest = p.to_flint(order)
