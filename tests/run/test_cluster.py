@@ -25,7 +25,7 @@ class Cluster(ExitStack):
     def __init__(self, folder):
         super().__init__()
         self.folder, self.env = folder, starting_with(HANGING, folder=folder / "site")
-        self._start("scheduler", "--port", "0")
+        self.scheduler = self._start("scheduler", "--port", "0")
         self.worker = self.start_worker()
         file = folder / "scheduler.json"
         assert eventually(lambda: file.exists() and file.read_text().rstrip().endswith("\n}"))
@@ -48,7 +48,7 @@ class Cluster(ExitStack):
         for name, text in texts.items():
             Path(name).write_text(text)
         return subprocess.Popen([*WSOSCERT, "batch", *texts, "--out-dir", "out", "--scheduler", self.address, "--json"],
-                                stdout=subprocess.PIPE, text=True)
+                                stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
 
 
 @pytest.fixture(scope="module")
@@ -131,3 +131,12 @@ def test_a_scheduler_that_refuses_our_dask_is_named(cluster, capsys):
     finally:
         cluster.client.run_on_scheduler(eval, "exec('import distributed.versions as v; v.error_message = v.usual')")
     assert "msgpack differs" in message and "install the same versions" in message
+
+
+def test_losing_the_scheduler_is_an_error_without_a_traceback(cluster):
+    """This ends the cluster, so it comes last."""
+    batch = cluster.batch(only=DISK + HANG)
+    hanging_process(cluster.folder)
+    cluster.scheduler.kill()
+    printed, errors = batch.communicate(timeout=100)
+    assert (batch.returncode, json.loads(printed)["status"], len(errors.splitlines())) == (2, "error", 1)

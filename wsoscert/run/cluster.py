@@ -1,6 +1,7 @@
 """Jobs on a Dask cluster. Texts travel both ways, so workers need no shared disk; their answers are checked here."""
 
 import logging
+import re
 import ssl
 import time
 import warnings
@@ -29,6 +30,7 @@ _ANSWER_SECONDS = 10  # for the scheduler to answer, and for interrupted jobs to
 _WORKERLESS_SECONDS = 60  # a queueing system may take a while to replace a worker
 _LOOK_SECONDS, _HEADCOUNT_SECONDS = 0.05, 1
 _SAME_VERSIONS = "install the same versions of Python, Dask and wsoscert here, on the scheduler and on the workers"
+_TLS_WORDS = re.compile(r"\bTLS\b|SSLError|encryption")  # Dask raises plain errors for these
 _interrupted: set[str] = set()  # on a worker: the batches whose user has asked to stop
 
 
@@ -61,7 +63,8 @@ def on_cluster(work: Sequence[Job], address: str, goes_on: GoesOn) -> Runs:
 @contextmanager
 def _connected(address: str) -> Iterator[tuple[Client, str]]:
     """The client, and advice to add to any failure."""
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in ("distributed", "distributed.client", "tornado", "asyncio"):  # they log tracebacks for what we report
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     with warnings.catch_warnings(record=True) as heard:
         warnings.simplefilter("always", VersionMismatchWarning)
         try:
@@ -78,7 +81,7 @@ def _connection_failure(address: str, error: Exception) -> str:
     causes: list[BaseException] = [error]
     while cause := causes[-1].__cause__:
         causes.append(cause)
-    if any(isinstance(cause, ssl.SSLError) or "TLS" in str(cause) or "encryption" in str(cause) for cause in causes):
+    if any(isinstance(cause, ssl.SSLError) or _TLS_WORDS.search(str(cause)) for cause in causes):
         return (f"cannot make a TLS connection to {address} ({_brief(causes[-1])}); give the address as tls://..., and "
                 "set ca-file, client.cert and client.key under distributed.comm.tls in Dask's configuration")
     if isinstance(error, OSError | ValueError):
