@@ -106,6 +106,8 @@ def test_the_ends_of_monomials_are_exact_and_proved(seed):
     (by_cubes, ["integer m, n", "3*m + 6*n = 2"]), (by_cubes, ["integer m, n", "0 < m - n < 1"]),
     (by_projection, ["x^2 + b*x + c < 0", "b^2 <= 4*c"]),
     (by_projection, ["a > 0", "d > 0", "a*x >= b^3", "d*x <= c", "b^3*d > a*c"]),
+    (by_projection, ["x^2 = 2", "y^2 = 2", "x > 0", "y < 0", "x^3 + y^3 > 0"]),
+    (by_projection, ["(x^2 - y^3)^2 <= 0", "x^4 > y^6"]),
     (by_projection, ["a*x^2 + b*x + c = 0", "b^2 < 4*a*c"])])
 def test_what_each_way_refutes(way, constraints):
     assert leaves(system(*constraints), way)

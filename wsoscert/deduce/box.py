@@ -15,8 +15,7 @@ from ..core.formulas import opposite_of
 from ..core.polynomials import UNIT
 from ..core.rationals import log2, power_of_two
 from ..core.work import Work
-from ..rewrite.rewrite import Derivation
-from .products import Product, denial, refutation, single
+from .products import Lemmas, Product, denial, refutation, single
 from .ranges import CLOSED_ZERO, OPEN_ZERO, End, Ends, Explanation, Ranges, fact_of
 
 _ROUNDS = 6  # ends that still move after these creep, or run away
@@ -36,7 +35,7 @@ def is_range(fact: Constraint) -> bool:
 
 
 class Box:
-    def __init__(self, derivation: Derivation, integers: frozenset[int] = frozenset()) -> None:
+    def __init__(self, derivation: Lemmas, integers: frozenset[int] = frozenset()) -> None:
         self.derivation, self.integers = derivation, integers
         self.ends: dict[tuple[int, int], tuple[End, Product]] = {}
         self.ranges = Ranges(self.ends)

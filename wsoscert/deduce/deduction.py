@@ -11,10 +11,10 @@ from ..check.statement import NOUGHT, Constraint
 from ..core.argument import Argument, cases
 from ..core.case import Case
 from ..core.formulas import nonzero, normalized
-from ..core.polynomials import by_powers, pseudo_division
+from ..core.polynomials import by_powers, primitive, pseudo_division
 from ..core.work import Work
 from .box import Box, is_range
-from .factors import divided
+from .factors import divided, proper_factors
 from .multiplication import refutation_by_products
 from .products import Lemmas, Product, denial, refutation, single
 from .ranges import fact_of
@@ -51,7 +51,7 @@ class Deduction(Lemmas):
             self._find_equalities()
             yield from self._substitute()
             self._reduce()
-            self.facts = list(dict.fromkeys(part for fact in self.facts for part in divided(fact, self.box)))
+            self._divide()
             if self.facts == before:
                 break
         else:
@@ -139,6 +139,12 @@ class Deduction(Lemmas):
         new = Constraint(divided_at(g, v, image)[0] if image else by_powers(g, v).get(0, NOUGHT), fact.relation)
         return self.derive(new, lambda: denial(new, [single(fact), Product((equality,), -1 / slope,
                                                                            free=divided_at(g, v, image)[1])]))
+
+    def _divide(self) -> None:
+        if any(proper_factors(g) for g, _ in self.facts):
+            signed = {primitive(fact.polynomial): fact for relation in (">=", ">", "=") for fact in self.facts
+                      if fact.relation == relation and len(fact.polynomial.terms) > 1}
+            self.facts = list(dict.fromkeys(part for fact in self.facts for part in divided(fact, self.box, signed)))
 
     def _reduce(self) -> None:
         """By each equality that gives a power of a variable as one term of a lower degree, such as r^2 = 3."""

@@ -1,11 +1,12 @@
 """Take variables out of a conjunction one at a time, by steps that lose little or nothing.
 
 A variable goes to the end of its range if that favours every comparison. If all are linear in it, they are combined as
-Fourier and Motzkin did. If it stands in one quadratic alone, the discriminant is left. Where a step needs the sign of a
-coefficient, the proof splits on it.
+Fourier and Motzkin did. If it stands in one quadratic alone, the discriminant is left. The proof splits on the sign of
+each coefficient that a step needs, and of each factor.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import product as pairs
 from typing import NamedTuple
 
@@ -18,11 +19,12 @@ from ..core.polynomials import by_powers, primitive, ratio_of
 from ..core.work import Work
 from .box import is_range
 from .deduction import Deduction, divided_at
+from .factors import proper_factors, reducible_combinations
 from .products import Lemmas, Product, single
 
-_MOST_SPLITS = 4  # along one branch; each makes three cases
+_MOST_SPLITS = 6  # along one branch; each makes three cases
 _MOST_TERMS = 600  # that a step may be forecast to make
-_SECONDS_PER_TERM = 3e-5
+_SECONDS_PER_TERM = 6e-5
 Finish = Callable[[Case], Work[Argument | None]]
 Signs = Mapping[Poly, Constraint]  # for a primitive polynomial, a fact that it or its negative is positive, or zero
 
@@ -31,45 +33,57 @@ class _Step(NamedTuple):
     loses_range: bool
     splits: int
     terms: int
-    v: int
+    v: int | None  # None for a split on a factor
     coefficients: list[Poly]
 
 
 def projected(case: Case, finish: Finish, splits: int = _MOST_SPLITS, is_new: bool = False) -> Work[Argument | None]:
-    """`finish` gets each case that is left. Returns None at once if no variable can be taken out."""
+    """`finish` gets each case that is left, if it has lost a variable."""
     deduction = Deduction(case)
-    if found := (yield from deduction.refute()):
-        return found
-    facts = deduction.comparisons()
-    yield _SECONDS_PER_TERM * sum(len(g.terms) * len(g.variables()) for g, _ in facts)
-    variables = sorted(set().union(*(g.variables() for g, _ in facts)) - case.integers)
-    holding = {v: [fact for fact in facts if v in fact.polynomial.variables()] for v in variables}
-    if len(variables) > 1:
-        for v in variables:
-            if (moved := _at_best_end(deduction, v, holding[v])) is not None:
-                rest = case._replace(facts=(*(fact for fact in facts if fact not in holding[v]), *moved), claim=None)
-                found = yield from projected(rest, finish, splits, True)
-                return found and deduction.back(found)
-    signs = {primitive(g.scaled(t)): fact for fact in facts for g in [fact.polynomial] for t in (1, -1)
-             if fact.relation != ">="}
-    steps = [step for v in variables if len(variables) > 1 and (step := _step(deduction, v, holding[v], signs))
-             and step.splits <= splits and step.terms <= _MOST_TERMS and not (step.loses_range and is_new)]
-    if steps:
-        step = min(steps, key=lambda step: step[:4])
+    found = yield from deduction.refute()
+    if not found and (found := (yield from _Projection(deduction, finish, splits, is_new).refutation())):
+        return deduction.back(found)
+    return found
 
-        def after(signs: Signs) -> Work[Argument | None]:
-            assumed = [signs[primitive(a)] for a in step.coefficients if not a.is_constant()]
-            lemmas = Lemmas(Case(case.width, (*facts, *assumed)))
-            new = [*(fact for fact in facts if fact not in holding[step.v]), *assumed,
-                   *_eliminated(lemmas, step.v, holding[step.v], signs)]
-            smaller = case._replace(facts=tuple(new), claim=None)
-            found = yield from projected(smaller, finish, splits - step.splits, True)
-            return found and lemmas.back(found)
 
-        found = yield from _with_signs(step.coefficients, signs, after)
-    elif is_new:
-        found = yield from finish(case._replace(facts=tuple(facts), claim=None))
-    return found and deduction.back(found)
+class _Projection:
+    def __init__(self, deduction: Deduction, finish: Finish, splits: int, is_new: bool) -> None:
+        self.deduction, self.finish, self.splits, self.is_new = deduction, finish, splits, is_new
+        self.facts = deduction.comparisons()
+        self.holding: dict[int, list[Constraint]] = {}
+        for fact in self.facts:
+            for v in sorted(fact.polynomial.variables() - deduction.case.integers):
+                self.holding.setdefault(v, []).append(fact)
+        self.signs = {primitive(fact.polynomial.scaled(t)): fact for fact in self.facts for t in (1, -1)
+                      if fact.relation != ">="}
+
+    def refutation(self) -> Work[Argument | None]:
+        yield _SECONDS_PER_TERM * sum(len(g.terms) for facts in self.holding.values() for g, _ in facts)
+        removable = self.holding if len(self.holding) > 1 else {}
+        for v, facts in removable.items():
+            if (moved := _at_best_end(self.deduction, v, facts)) is not None:
+                return (yield from projected(self._case(moved, v), self.finish, self.splits, True))
+        self.facts += reducible_combinations(self.facts, self.deduction) if self.splits else []
+        steps = [step for v, facts in removable.items() if (step := _step(self.deduction, v, facts, self.signs))
+                 and step.terms <= _MOST_TERMS and not (step.loses_range and self.is_new)]
+        steps += [_Step(False, 1, len(f.terms), None, [f]) for g, _ in self.facts if (found := proper_factors(g))
+                  for f, _ in found[1] if not _is_known(f, self.signs)]
+        step = min((step for step in steps if step.splits <= self.splits), key=lambda step: step[:3], default=None)
+        if step:
+            return (yield from _with_signs(step.coefficients, self.signs, partial(self._after, step)))
+        return (yield from self.finish(self._case([], None))) if self.is_new else None
+
+    def _case(self, new: Sequence[Constraint], gone: int | None) -> Case:
+        kept = (fact for fact in self.facts if gone not in fact.polynomial.variables())
+        return self.deduction.case._replace(facts=(*kept, *new), claim=None, choices=())
+
+    def _after(self, step: _Step, signs: Signs) -> Work[Argument | None]:
+        new = [signs[primitive(a)] for a in step.coefficients if not a.is_constant()]
+        lemmas = Lemmas(self._case(new, None))
+        new += _eliminated(lemmas, step.v, self.holding[step.v], signs) if step.v is not None else []
+        found = yield from projected(self._case(new, step.v), self.finish, self.splits - step.splits,
+                                     self.is_new or step.v is not None)
+        return found and lemmas.back(found)
 
 
 def _at_best_end(deduction: Deduction, v: int, facts: Sequence[Constraint]) -> list[Constraint] | None:

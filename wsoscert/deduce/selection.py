@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ..check.polynomial import Poly
 from ..check.statement import Constraint
 from ..core.polynomials import largest_coefficient
 from ..core.rationals import to_float
@@ -14,7 +13,7 @@ from .box import Box, is_range
 _SAMPLES = 2_000
 _SEEDS = 6  # comparisons from which a choice is grown
 _DECADES = 3  # above and below 1, in which the distance from a variable's only end is sampled
-_NOISE = 1e-12
+_NOISE, _NEAR = 1e-12, 1e-5  # of the terms' sizes: what counts as zero, and what does in an equality
 SECONDS_PER_FACTOR = 2e-5
 Floats = NDArray[np.float64]
 
@@ -29,15 +28,16 @@ def _sample(box: Box, v: int, random: np.random.Generator) -> Floats:
         sizes * random.choice([-1.0, 1.0], _SAMPLES)
 
 
-def _values(g: Poly, points: dict[int, Floats]) -> Floats:
-    """With 0 for each that rounding errors may have made."""
+def _values(fact: Constraint, points: dict[int, Floats]) -> Floats:
+    """With 0 for each that counts as zero."""
+    g, noise = fact.polynomial, _NEAR if fact.relation == "=" else _NOISE
     total, size, unit = np.zeros(_SAMPLES), np.zeros(_SAMPLES), largest_coefficient(g)
     for m, c in g.terms.items():
         term = np.full(_SAMPLES, to_float(c / unit))
         for v, e in m:
             term *= points[v] if e == 1 else np.abs(points[v]) ** e * np.sign(points[v]) ** (e % 2)
         total, size = total + term, size + np.abs(term)
-    return np.where(np.abs(total) > _NOISE * size, total, 0.0)
+    return np.where(np.abs(total) > noise * size, total, 0.0)
 
 
 def likely_cores(facts: Sequence[Constraint], box: Box) -> list[list[Constraint]]:
@@ -49,7 +49,7 @@ def likely_cores(facts: Sequence[Constraint], box: Box) -> list[list[Constraint]
     random = np.random.default_rng(0)
     points = {v: _sample(box, v, random) for v in sorted(set().union(*variables.values()))}
     with np.errstate(all="ignore"):
-        values = {fact: _values(fact.polynomial, points) for fact in facts if not is_range(fact)}
+        values = {fact: _values(fact, points) for fact in facts if not is_range(fact)}
     if all(fact.relation != "=" for fact in facts) and np.all([value > 0 for value in values.values()], axis=0).any():
         return []
     # an equality is two inequalities, of which one often suffices
