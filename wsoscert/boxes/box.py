@@ -11,7 +11,7 @@ from flint import fmpq
 from ..check.polynomial import Poly
 from ..check.statement import Choice, Constraint, Hypothesis
 from ..core.argument import Argument, integer_split, lemma
-from .intervals import ABOVE, BELOW, LINE
+from .intervals import ABOVE, BELOW, LINE, is_finite
 from .limits import Limit
 from .model import Model, Row
 from .termwise import Limits, crossing
@@ -49,6 +49,14 @@ class Box:
 
     def limits_of(self, p: Poly) -> Limits:
         return {j: self.limits[j] for j in p.variables()}
+
+    def cutoff(self) -> list[Constraint]:
+        """The upper limit on the objective, if that is more than one variable."""
+        if self.model.objective_place is None:
+            return []
+        j, slope, _ = self.model.objective_place
+        limit = self.limits[j][slope > 0]
+        return [limit.fact] if j >= self.model.width and is_finite(limit.value) else []
 
     def assume(self, hypotheses: Iterable[Hypothesis]) -> None:
         for hypothesis in hypotheses:

@@ -23,7 +23,10 @@ _MET = 1e-7  # of a constraint's terms
 _IDLE_WEIGHT = 0.05  # of a constraint that the point breaks, beyond its multipliers
 _EDGE = 0.6  # no split is farther from the middle, in halves of the width
 _WIDE_RATIO = 1000  # of an interval's ends, from which it is split at their geometric mean
+_NEAR_END = 0.02  # if the point is this near the smaller end, in halves of the width
 _NARROWEST = 2.0**-70  # relative width
+_CLEAR_MISS = 0.05  # of a choice, from which it comes before any error of the relaxation
+_FAR = 1000  # beyond this, splits on an open variable seldom help
 _FARTHEST_BITS = 130  # of a split on an open variable
 
 
@@ -115,6 +118,21 @@ def _meets(hypothesis: Hypothesis, point: list[float]) -> bool:
     return {">=": value >= -_MET * size, ">": value > 0, "=": abs(value) <= _MET * size}[hypothesis.relation]
 
 
+def _miss(hypothesis: Hypothesis, scene: Scene, point: list[float]) -> float:
+    """How far the point is from meeting it, as a share of how much its polynomials vary in the box."""
+    if isinstance(hypothesis, Choice):
+        if any(g.variables() - scene.frame.keys() for g, _ in atoms([hypothesis])):
+            return 1 + 1 / len(hypothesis.alternatives)
+        return min(max(_miss(part, scene, point) for part in alternative) for alternative in hypothesis.alternatives)
+    if _meets(hypothesis, point):
+        return 0.0
+    g = hypothesis.polynomial
+    value = value_in_floats(g, point)[0]
+    spread = sum(abs(value_in_floats(g, [*point[:v], float(end), *point[v + 1 :]])[0] - value)
+                 for v in g.variables() for end in scene.box.intervals[v])
+    return min(abs(value) / spread, 1) + 1e-3 * (not value) if spread else 1.0
+
+
 class Brancher:
     """It learns what splits on each integer have gained."""
 
@@ -137,13 +155,14 @@ class Brancher:
 
     def choose(self, scene: Scene, guess: Guess, depth: int) -> Choice | Cut | None:
         box = scene.box
-        for choice in sorted(box.choices, key=lambda choice: len(choice.alternatives)):
-            if not _meets(choice, guess.point) or any(g.variables() - scene.frame.keys() for g, _ in atoms([choice])):
-                return choice
+        misses = {choice: _miss(choice, scene, guess.point) for choice in box.choices}
+        choice = max(misses, key=misses.__getitem__, default=None)
+        if choice and misses[choice] >= min(max(guess.errors.values(), default=0), _CLEAR_MISS) / 2:
+            return choice
         opening = min(_openings(scene), key=lambda cut: abs(cut.value), default=None)
-        if opening and (depth % 3 < 2 or not scene.has_objective):
+        if opening and depth % 3 < (2 if abs(opening.value) < _FAR else 1):
             return opening
-        return self._cut(scene, guess) or opening or next(iter(box.choices), None)
+        return self._cut(scene, guess) or opening or choice
 
     def _cut(self, scene: Scene, guess: Guess) -> Cut | None:
         box, scores = scene.box, dict[int, float]()
@@ -171,7 +190,7 @@ def _within(box: Box, v: int, value: fmpq) -> Cut:
 def _cut_at(box: Box, v: int, place: float) -> Cut:
     low, high = box.intervals[v]
     near, far = sorted([abs(low), abs(high)])
-    if low * high > ZERO and far > near * _WIDE_RATIO:
+    if low * high > ZERO and far > near * _WIDE_RATIO and (place if low < ZERO else -place) > 1 - _NEAR_END:
         value = power_of_two((log2(near) + log2(far)) // 2) * (1 if low > ZERO else -1)
     else:
         half = (high - low) / 2

@@ -74,14 +74,14 @@ def _wishes(needed: frozenset[int], groups: list[Clique]) -> Iterator[Clique]:
 
 @lru_cache(maxsize=256)
 def layout_for(needed: frozenset[int], budget: int) -> Layout:
-    """`needed` holds each member's divisors. The budget counts moments."""
+    """`needed` holds each member's divisors. The budget counts moments beyond the least layout's."""
     groups = _coupled(needed)
     powers = dict(sorted(factor for key in needed for factor in unpacked(key)))
     least = [Clique(frozenset([v]), powers[v] + powers[v] % 2) for group in groups for v in sorted(group.variables)]
     least += [Clique(group.variables, 2) for group in groups if len(group.variables) <= _MOST_COUPLED]
-    keys, cliques = set(needed), list[Clique]()
+    keys, cliques, most = set(needed), list[Clique](), float("inf")
     for number, clique in enumerate([*least, *(_wishes(needed, groups) if groups else ())]):
-        most = float("inf") if number < len(least) else max(budget, len(keys))
+        most = len(keys) + budget if number == len(least) else most
         if not any(other.holds(clique) for other in cliques) \
                 and comb(len(clique.variables) + clique.degree, clique.degree) <= most \
                 and len(more := keys.union(clique.monomials(clique.degree))) <= most:

@@ -7,7 +7,7 @@ from ..core.case import Case
 from ..core.formulas import atoms
 from .local import HIGHEST_DEGREE, MOST_MOMENTS, divisors, packed
 
-BUDGETS = (40, 260)  # moments in a box's relaxation: many quick boxes win more often than few strong ones
+BUDGETS = (30, 240)  # extra moments in a relaxation: many quick boxes win more often than few strong ones
 _MOST_VARIABLES, _MOST_CHOICES, _MOST_TERMS = 120, 60, 6000
 
 

@@ -67,7 +67,7 @@ class Scene:
         self.has_objective = not self.left_out
         self.inequalities: list[Weight] = []
         self.equalities: list[Weight] = []
-        for fact in box.facts:
+        for fact in (*box.facts, *(() if aim is None else box.cutoff())):
             if shifted := self._shifted(fact.polynomial):
                 self._take(fact, *shifted)
         self.open_variables = sorted(self.left_out - self.frame.keys())

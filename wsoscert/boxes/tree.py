@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from copy import copy
 from functools import partial
 from itertools import count
@@ -30,12 +31,14 @@ from .propagation import TERM_SECONDS, propagate, shave
 from .reach import BUDGETS
 from .relaxation import Relaxation, Scene
 from .termwise import Unproved
+from .tightening import divisors_of_open, tighten
 
-_MOST_BLOCKS = 90_000  # in the proof, by the forecast: that keeps it under 5 MB, and the tree's memory bounded
+_MOST_BLOCKS = 70_000  # in the proof, by the forecast: that keeps it under 5 MB, and the tree's memory bounded
 _MARGIN = 1e-12  # of the objective's variation in a box: rounding needs this much between a bound and the level
 _NEAR_MISS = 1e-9  # of the objective's terms
+_EASY_LEAVES, _TIGHTENING_PERIOD = 16, 4  # in a larger tree, each limit is tightened once in so many levels
 _MUCH_SMALLER = 2  # a relaxation with this many times fewer moments is tried first, for its shorter leaf
-_NODE_SECONDS, _SHIFT_SECONDS, _BLOCK_SECONDS = 6e-4, 8e-7, 1.5e-4
+_NODE_SECONDS, _SHIFT_SECONDS, _BLOCK_SECONDS = 1e-3, 8e-7, 1.3e-4
 
 
 class Ceiling(NamedTuple):
@@ -67,7 +70,7 @@ class Node:
         self.closure: Proof | None = None
         self.solved: _Solved | None = None
         self.guess: Guess | None = None
-        self.open_variables = 0  # those that keep something out of its relaxation
+        self.open_variables: Sequence[int] = ()  # those that keep something out of its relaxation
         self.children: Sequence[Node] = ()
         self.join: Callable[[Sequence[Argument]], Argument] = lambda arguments: arguments[0]
 
@@ -82,8 +85,10 @@ class Node:
 class Tree:
     """For the objective on a case. `budget` is the number of moments that a box's relaxation may grow to."""
 
-    def __init__(self, model: Model, budget: int, ceiling: Ceiling | None) -> None:
-        self.model, self.budget, self.ceiling = model, budget, ceiling
+    def __init__(self, model: Model, budget: int, ceiling: Ceiling | None,
+                 premise: tuple[Constraint, Argument] | None = None) -> None:
+        """The premise is one of the model's facts, with its proof from the others and the ceiling."""
+        self.model, self.budget, self.ceiling, self.premise = model, budget, ceiling, premise
         self.root = Node(Box(model), None)
         self.leaves, self.blocks = 0, 0  # the second is a forecast of the proof's size
         self.stuck: list[Node] = []  # they cannot be split
@@ -92,7 +97,7 @@ class Tree:
         self._is_richer = self._is_snapshot = False
         self._open: list[tuple[Number, int, Node]] = []
         self._order, self._brancher, self._seconds = count(), Brancher(), 0.0
-        self._ceilings: list[Ceiling] = []
+        self._ceilings = [ceiling] if ceiling else []
         self._exact: dict[Node, tuple[Ceiling | None, Leaf]] = {}
 
     def lower(self) -> Number:
@@ -172,6 +177,9 @@ class Tree:
             propagate(box)
             if node.depth < 2:
                 shave(box)
+            self._tighten(box, divisors_of_open(box))
+            if self.leaves > _EASY_LEAVES and node.depth % _TIGHTENING_PERIOD == 0:
+                self._tighten(box, range(self.model.width))
         except Closed as closed:
             node.closure, node.bound = closed.proof, ABOVE
         else:
@@ -179,6 +187,14 @@ class Tree:
         self.blocks += 4 + 6 * len(box.steps)
         if is_finite(node.bound) or node.bound is BELOW:
             heapq.heappush(self._open, (node.bound, -next(self._order), node))
+
+    def _tighten(self, box: Box, coordinates: Sequence[int]) -> None:
+        for j in coordinates:
+            for is_upper in (False, True):
+                steps = len(box.steps)
+                self._seconds += tighten(box, j, self.budget, is_upper=is_upper)
+                self.blocks += (len(box.steps) - steps) * (self.budget + 2 * self.model.width)
+                propagate(box)
 
     def _relax(self, node: Node) -> None:
         scene, solved = Scene(node.box), None
@@ -193,9 +209,9 @@ class Tree:
                     node.bound = ABOVE
                     break
             assert solved
-            self.blocks += len(solved[0].columns) * (2 if node.bound is ABOVE else 0)
+            self.blocks += len(solved[0].columns)  # a leaf has two for each, and half of the nodes are leaves
         if node.bound is not ABOVE:
-            node.guess, node.open_variables = guess_from(scene, solved), len(scene.open_variables)
+            node.guess, node.open_variables = guess_from(scene, solved), scene.open_variables
             self.fresh.append(node)
 
     def _solve(self, node: Node, relaxation: Relaxation, top: Number) -> Answer:
@@ -225,25 +241,22 @@ class Tree:
     def argument(self, ceiling: Ceiling | None) -> Argument | None:
         """That the objective is nowhere under the ceiling, which must be no higher than `lower` and than those that
         were imposed. Without one, that the case is empty. A leaf that cannot be made exact is opened again."""
-        found: dict[Node, Argument] = {}
-        waiting, is_whole = [(self.root, False)], True
+        parts, waiting = list[tuple[Node, Argument | None]](), [self.root]  # each node comes before its children
+        self.is_reopened = False
         while waiting:
-            node, has_parts = waiting.pop()
+            node = waiting.pop()
             try:
-                own = node.join(list(map(found.pop, node.children))) if has_parts else self._leaf(node, ceiling)
+                parts.append((node, own := self._leaf(node, ceiling)))
+                waiting += () if own else node.children
             except Unproved:
                 if self._is_snapshot:
                     return None
                 self._reopen(node)
-                is_whole = False
-                continue
-            if own:
-                found[node] = unwound(node.box.steps, own)
-            else:
-                waiting += [(node, True)] * is_whole + [(child, False) for child in node.children]
-            if not is_whole:
-                waiting = [entry for entry in waiting if not entry[1]]
-        return self._under(ceiling, found[self.root]) if is_whole else None
+        found: dict[Node, Argument] = {}
+        with suppress(Unproved):
+            for node, own in () if self.is_reopened else reversed(parts):
+                found[node] = unwound(node.box.steps, own or node.join(list(map(found.pop, node.children))))
+        return self._under(ceiling, found[self.root]) if self.root in found else None
 
     def _reopen(self, node: Node) -> None:
         self.is_reopened = True
@@ -275,6 +288,8 @@ class Tree:
 
     def _under(self, ceiling: Ceiling | None, argument: Argument) -> Argument:
         """The earlier ceilings follow from the last."""
+        if self.premise and self.premise[0] in argument.needs:
+            argument = lemma(*self.premise, argument)
         for fact, level in self._ceilings:
             if ceiling and fact != ceiling.fact and fact in argument.needs:
                 terms = [(ONE, [opposite_of(fact)], UNIT), (level - ceiling.level, [], UNIT)]

@@ -11,9 +11,9 @@ from ..certify.results import Result
 from ..check.limits import InvalidProof
 from ..check.statement import Problem
 from ..core.argument import Argument
-from .bound_schedule import BOUNDING_EXACTLY, Stage, for_bounding
+from .bound_schedule import BOUNDING_LAST, Stage, for_bounding
 from .enclosure import Enclosure
-from .race import turns
+from .race import race, turns
 from .resumption import resumed
 from .session import Session
 from .strategy import Bounded, Curve, Finding
@@ -27,7 +27,9 @@ def bound(problem: Problem, session: Session) -> Result:
     enclosure = Enclosure(problem, session, start)
     answer = _run(enclosure, for_bounding(enclosure))
     if not answer and enclosure.is_closed():
-        _run(enclosure, [BOUNDING_EXACTLY])
+        for strategy in BOUNDING_LAST:
+            for finding in race(strategy(enclosure), session):
+                _weigh(finding, enclosure)
         if (finer := _finer_tolerance(enclosure)) is not None:
             enclosure.tighten(finer)
             _run(enclosure, for_bounding(enclosure), _DIGITS_SECONDS)

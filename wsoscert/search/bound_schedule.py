@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 
-from .branch_and_bound import by_branch_and_bound, by_early_boxes
+from .branch_and_bound import by_boxes_in_a_ball, by_branch_and_bound, by_early_boxes
 from .enclosure import Enclosure
 from .escapes import by_curves, by_early_curves
 from .exact import by_exact_bound
+from .face_first import by_face_bound
 from .relaxations import by_higher_cones, by_lowest_cone
 from .resumption import by_stored_bound
 from .schedule import PROVING
+from .spectral import by_spectral_bound
 from .strategy import Finding, Ladder, Strategy
 from .subdivision import by_subdivision
 from .under_witness import (
@@ -17,6 +19,7 @@ from .under_witness import (
     by_emptiness,
     by_exact_value,
     by_local_search,
+    by_missing_witness,
     by_more_witnesses,
     by_proof_under_witness,
     by_proving,
@@ -34,11 +37,14 @@ def _reluctant(strategy: Strategy[Enclosure]) -> Strategy[Enclosure]:
     return ladders
 
 
-_by_proving = by_proving([strategy for strategy in PROVING if strategy is not by_subdivision])
+_WITHOUT_BOXES = [strategy for strategy in PROVING if strategy is not by_subdivision]
+_by_proving, _by_boxes_in_a_ball = by_proving(_WITHOUT_BOXES), by_boxes_in_a_ball(_WITHOUT_BOXES)
 
 BOUNDING_FIRST: Stage = (
     by_constant,
     by_stored_bound,
+    by_spectral_bound,
+    by_face_bound,
     by_lowest_cone,
     by_early_curves,
     by_early_squares,
@@ -52,17 +58,19 @@ BOUNDING_FURTHER: Stage = (
     by_proof_under_witness,
     by_emptiness,
     by_branch_and_bound,
+    _by_boxes_in_a_ball,
     _by_proving,
 )
 BOUNDING_WITH_CASES: Stage = (
     by_local_search,
     by_branch_and_bound,
+    _by_boxes_in_a_ball,
     by_constant,
     by_curves,
     _by_proving,
     _reluctant(by_higher_cones),
 )
-BOUNDING_EXACTLY: Stage = (by_exact_value(PROVING),)
+BOUNDING_LAST: Stage = (by_missing_witness, by_exact_value(PROVING))  # in turn, once nothing is left to gain
 
 
 def for_bounding(enclosure: Enclosure) -> Sequence[Stage]:

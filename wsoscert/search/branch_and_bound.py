@@ -2,29 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 from flint import fmpq
 
 from ..boxes.reach import BUDGETS, is_small
-from ..check.polynomial import ONE
+from ..check.polynomial import ONE, Poly
+from ..check.statement import Constraint
+from ..core.formulas import opposite_of
 from ..core.rationals import simplest_between
 from ..core.work import Work
 from ..formats.printing import decimal_text
 from .enclosure import Enclosure
-from .strategy import Attempt, Bounded, Finding, Ladder
+from .goal import Goal
+from .race import within
+from .strategy import Attempt, Bounded, Finding, Ladder, Strategy
 
 if TYPE_CHECKING:
     from ..boxes.tree import Tree
 
 _NAME = "branch and bound"
-_CONES_FIRST = 0.25  # seconds: on a polynomial problem a cone's proof is shorter, and has a dual vector
-_EARLY_DELAY, _EARLY_RELUCTANCE = 1.0, 3  # beside a first cone that takes long
-_RELUCTANCE, _RICHER_RELUCTANCE, _RICHER_DELAY = 0.5, 2, 0.3
+# Cones with many blocks take some times their forecasts, and trees do not. Hence these low reluctances.
+_RELUCTANCE, _RICHER_RELUCTANCE, _RICHER_DELAY = 0.1, 0.3, 0.6
+_CONES_FIRST = 0.06  # seconds: on a polynomial problem a cone's proof is shorter, and has a dual vector
+_EARLY_DELAY, _EARLY_RELUCTANCE = 0.3, 1  # beside a first cone that takes long
+_BALL_RELUCTANCE, _BALL_DELAY = 0.5, 0.2
+_RADII = (2, 32)  # of a ball around the witness, in units of its size
+_BALL_SECONDS = 0.4  # for the first radius; the next gets more
 _EXTRA_SECONDS = 3.0  # for each tree, on a problem that is bounded already, where no --timeout grants more
-_MOST_BOTTOMLESS_LEAVES = 150  # of a tree that has no bound yet: then splitting does not limit its open variables
-_BOTTOMLESS_DOUBT = 5  # leaves of such a tree, with each of which its time counts once more
+_MOST_BOTTOMLESS_LEAVES = 100  # of a tree that has no bound yet: then splitting does not limit its open variables
+_BOTTOMLESS_DOUBT = 2  # leaves of such a tree, with each of which its time counts once more
 _POINTS_SHARE, _LIKELY_POINTS_SHARE = 0.15, 1.0  # of the tree's time, for descents from its boxes
 
 
@@ -37,10 +46,7 @@ def by_early_boxes(enclosure: Enclosure) -> list[Ladder[Finding]]:
 
 def by_branch_and_bound(enclosure: Enclosure) -> list[Ladder[Finding]]:
     def attempts(budgets: tuple[int, ...], seconds: float) -> Iterator[Attempt[Finding]]:
-        def is_over(used: float) -> bool:
-            return enclosure.is_plain and enclosure.is_settled and not enclosure.options.timeout and used > seconds
-
-        return (Attempt(_NAME, 0, _search(enclosure, budget, is_over)) for budget in budgets)
+        return (Attempt(_NAME, 0, _search(enclosure, b, partial(_is_over, enclosure, seconds))) for b in budgets)
 
     if not enclosure.may_split:
         return []
@@ -49,25 +55,69 @@ def by_branch_and_bound(enclosure: Enclosure) -> list[Ladder[Finding]]:
             Ladder(_RICHER_RELUCTANCE, attempts(BUDGETS[1:], _EXTRA_SECONDS / 3), _RICHER_DELAY)]
 
 
+def by_boxes_in_a_ball(strategies: Sequence[Strategy[Goal]]) -> Strategy[Enclosure]:
+    """Where intervals leave variables open, prove that the objective is higher outside a ball around the witness."""
+    def work(enclosure: Enclosure) -> Work[Finding | None]:
+        if (aim := enclosure.aim()) is None or not is_small(enclosure.case, enclosure.objective):
+            return None
+        from ..boxes.model import Model
+        from ..boxes.tree import Ceiling, Tree
+
+        ceiling = Ceiling.under(enclosure.objective, aim)
+        probe = Tree(Model(enclosure.case, enclosure.objective), 0, ceiling)
+        yield probe.step()
+        variables = [v for v in probe.root.open_variables if v < len(enclosure.problem.variables)]
+        point = enclosure.best_point()
+        for number, factor in enumerate(_RADII if variables and point else (), 1):
+            centre = {v: round(point[v]) for v in variables}
+            radius = factor * (1 + max(map(abs, centre.values())))
+            inside = Constraint(Poly.constant(radius**2) - Poly.sum(
+                (Poly.variable(v) - Poly.constant(a)) ** 2 for v, a in centre.items()), ">=")
+            outside = enclosure.under(aim).assuming([opposite_of(inside)])
+            goal = Goal(outside, enclosure.session, strategies)
+            if proof := (yield from within(number * _BALL_SECONDS, goal.settle(outside))):
+                model = Model(enclosure.case.assuming([inside]), enclosure.objective)
+                tree = Tree(model, BUDGETS[0], ceiling, (inside, proof))
+                return (yield from _grow(enclosure, tree, partial(_is_over, enclosure, _EXTRA_SECONDS)))
+        return None
+
+    def strategy(enclosure: Enclosure) -> list[Ladder[Finding]]:
+        attempt = Attempt(f"{_NAME}, in a ball", 0, work(enclosure))
+        return [Ladder(_BALL_RELUCTANCE, [attempt], _BALL_DELAY)] if enclosure.may_split else []
+
+    return strategy
+
+
+def _is_over(enclosure: Enclosure, seconds: float, used: float) -> bool:
+    return enclosure.is_plain and enclosure.is_settled and not enclosure.options.timeout and used > seconds
+
+
 def _search(enclosure: Enclosure, budget: int, is_over: Callable[[float], bool], *,
             is_early: bool = False) -> Work[Finding | None]:
-    session, objective = enclosure.session, enclosure.objective
+    objective = enclosure.objective
     if is_over(0) or (enclosure.is_plain and not is_small(enclosure.case, objective)):
         return None
     from ..boxes.model import Model
-    from ..boxes.tree import Ceiling, Tree
+    from ..boxes.tree import Tree
 
-    if is_early:
+    if enclosure.is_plain and (is_early or enclosure.ceiling() is None):
         yield from enclosure.minima.explore()
-    tree, used, on_points = Tree(Model(enclosure.case, objective), budget, None), 0.0, [0.0]
+    return (yield from _grow(enclosure, Tree(Model(enclosure.case, objective), budget, None), is_over))
+
+
+def _grow(enclosure: Enclosure, tree: Tree, is_over: Callable[[float], bool]) -> Work[Finding | None]:
+    from ..boxes.tree import Ceiling
+
+    session, objective, used, on_points = enclosure.session, enclosure.objective, 0.0, [0.0]
     while True:
         before = tree.ceiling and tree.ceiling.level
         if (aim := enclosure.aim(before)) is not None and aim != before:
             tree.ceiling = Ceiling.under(objective, aim)
         is_short_of_time = session.left() < 0.3 + 1.5 * tree.proof_seconds()
         if tree.is_done() or tree.is_full() or is_over(used) or (is_short_of_time and tree.leaves):
+            tree.is_reopened = False
             found = _reached(tree, enclosure)
-            if found or not tree.is_reopened:
+            if found or not tree.is_reopened or tree.is_full():
                 return found
         used += (seconds := tree.step())
         if tree.is_redundant() or (tree.is_bottomless() and tree.leaves > _MOST_BOTTOMLESS_LEAVES):
@@ -98,7 +148,6 @@ def _reached(tree: Tree, enclosure: Enclosure) -> Finding | None:
     from ..boxes.tree import Ceiling
 
     lower, ceiling, known = tree.lower(), tree.ceiling, enclosure.best_level()
-    tree.is_reopened = False
     if lower is BELOW:
         return None
     if ceiling is None and lower is ABOVE:

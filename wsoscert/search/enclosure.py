@@ -26,7 +26,7 @@ from ..core.case import Case
 from ..core.errors import TooLarge
 from ..core.formulas import is_plain
 from ..core.polynomials import UNIT, content
-from ..core.rationals import from_float, round_up, simplest_between
+from ..core.rationals import from_float, round_up, simplest_between, to_float
 from ..formats.printing import decimal_text, problem_text
 from ..points.landscape import Array
 from ..points.witness import Explorer
@@ -119,7 +119,7 @@ class Enclosure:
         # On an interval, descent in the Chebyshev basis finds the minimum sooner than exact roots of high degree do.
         quick = _QUICK_ROOTS_BELOW if box_pairs(self.domain) else _EXACT_ROOTS_BELOW
         if is_first:
-            self._exact_witness(range(quick))
+            self._exact_witness(range(0 if self.finer else quick))
             return True
         if (self.is_refused and not self.may_split) or (self.stored and self.result().status == "bounded"):
             return False
@@ -174,6 +174,13 @@ class Enclosure:
         found = [self.explorer.estimate if self.is_plain else None,
                  from_float(rough) if rough is not None and abs(rough) < float("inf") else None]
         return min((value for value in found if value is not None), default=None)
+
+    def best_point(self) -> list[float]:
+        """The witness in floats, for each variable. It is empty if there is none."""
+        point = self._best_point()
+        if point is None or point.equations:
+            return self.minima.best.floats if point and self.minima.best else []
+        return [to_float(p[()]) for p in point.coordinates]
 
     def aim(self, before: fmpq | None = None) -> fmpq | None:
         """A short level that would close the gap, and is likely to be a bound. An earlier aim stays while it is fit."""
@@ -283,7 +290,7 @@ class Enclosure:
         candidates = [pair for pair in (self._final, self._passing and (self._passing, None)) if pair]
         if not candidates:
             obstacle = f" ({self.session.obstacle})" if self.session.obstacle else ""
-            return Result("undecided", witness=witness, goal=self.problem.goal, statement=problem_text(self.problem),
+            return Result("undecided", witness=witness, goal=self.problem.goal, statement=self._statement,
                           message=_NO_BOUND + obstacle)
         result, upper = best = max(candidates, key=lambda pair: self.level(pair[0]))
         if self._converged(*candidates[0]) and (self._converged(candidates[0][0], None) or best[0].cases == 1):
@@ -304,14 +311,20 @@ class Enclosure:
         return replace(result, status="undecided",
                        message=f"{short}; try a larger --tol, or go on with --from and a longer --timeout")
 
-    def _witness(self) -> Witness | None:
+    def _best_point(self) -> Point | None:
         if (ceiling := self.ceiling()) is None:
             return None
         if self.is_plain and self.explorer.best and self.explorer.best[0] == ceiling:
-            point = evidence.rational_point(self.domain.point(self.explorer.best[1]))
-        else:
-            assert self.minima.best
-            point = self.minima.best.point
+            return evidence.rational_point(self.domain.point(self.explorer.best[1]))
+        return self.minima.best and self.minima.best.point
+
+    @cached_property
+    def _statement(self) -> str:
+        return problem_text(self.problem)
+
+    def _witness(self) -> Witness | None:
+        if (point := self._best_point()) is None:
+            return None
         if not self._checked or self._checked[0] != point:
             try:
                 self._checked = point, evidence.witness(self.problem, point)

@@ -11,9 +11,9 @@ from ..core.work import Work
 from .goal import Goal
 from .strategy import Attempt, Finding, Ladder
 
-_RELUCTANCE, _RICHER_RELUCTANCE, _RICHER_DELAY = 0.7, 3, 0.3
+_RELUCTANCE, _RICHER_RELUCTANCE, _RICHER_DELAY = 0.3, 1, 0.3  # low, since cones take some times their forecasts
 _MOST_NEAR_MISSES = 12  # boxes whose relaxation's point seems to be a counterexample; a true claim has few
-_MOST_OPEN_DEPTH = 12  # of a box with a variable that has no limit yet; each such variable counts as two levels
+_MOST_OPEN_DEPTH = 12  # of a box with a variable that has no limit yet; each such variable counts as four levels
 
 
 def by_subdivision(goal: Goal) -> list[Ladder[Finding]]:
@@ -43,7 +43,8 @@ def _subdivided(case: Case, budget: int) -> Work[Argument | None]:
     tree, near_misses = Tree(Model(rest, objective), budget, leading and Ceiling(leading, ZERO)), 0
     while not (tree.stuck or tree.is_full() or tree.is_redundant()) and near_misses < _MOST_NEAR_MISSES:
         yield tree.step()
-        if any(node.depth >= _MOST_OPEN_DEPTH - 2 * count for node in tree.fresh if (count := node.open_variables)):
+        if any(node.depth + 4 * len(node.open_variables) >= _MOST_OPEN_DEPTH for node in tree.fresh
+               if node.open_variables):
             return None
         near_misses += sum(node.seems_to_beat(tree.ceiling) for node in tree.fresh)
         if tree.is_done() and not tree.stuck:

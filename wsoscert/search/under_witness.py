@@ -6,6 +6,7 @@ from math import comb
 
 from flint import fmpq
 
+from ..boxes.reach import is_small
 from ..core.argument import Leaf
 from ..core.rationals import simplest_between
 from ..core.work import Work
@@ -19,7 +20,7 @@ _SIMPLE_BITS = 24  # a witness's value this short may well be the minimum itself
 _ROUNDS_OF_STARTS = 12
 _EXACT_SECONDS = 0.05  # the exact value is a nicety, and every such problem pays for the try
 _EXACT_MOMENTS = 30  # in a larger cone, the try on a face would double the time of the whole search
-_PROVING_RELUCTANCE, _SEARCH_RELUCTANCE = 4, 6  # subdivision closes more gaps for its time, and finds points too
+_PROVING_RELUCTANCE, _SEARCH_RELUCTANCE = 2, 1  # subdivision closes more gaps for its time, and finds points too
 
 
 def by_constant(enclosure: Enclosure) -> list[Ladder[Finding]]:
@@ -102,8 +103,18 @@ def by_local_search(enclosure: Enclosure) -> list[Ladder[Finding]]:
 
     if enclosure.is_plain and not enclosure.may_split:
         return []
-    return [Ladder(2 if enclosure.is_plain else 0, [Attempt("a witness", 0, work(1))], 0.1 * enclosure.is_plain),
+    return [Ladder(0.2 * enclosure.is_plain, [Attempt("a witness", 0, work(1))], 0.25 * enclosure.is_plain),
             Ladder(_SEARCH_RELUCTANCE, [Attempt("a better witness", 0, work(_ROUNDS_OF_STARTS))], 0.05)]
+
+
+def by_missing_witness(enclosure: Enclosure) -> list[Ladder[Finding]]:
+    """The search ended on a point that is only nearly feasible. An irrational one may be near it."""
+    def work() -> Work[None]:
+        enclosure.session.report(enclosure.result())
+        yield from enclosure.minima.explore()
+
+    is_wanted = not enclosure.result().tight and is_small(enclosure.case, enclosure.objective)
+    return [Ladder(1, [Attempt("a witness", 0, work())], 0)] if is_wanted else []
 
 
 def by_more_witnesses(enclosure: Enclosure) -> list[Ladder[Finding]]:
