@@ -20,9 +20,9 @@ from wsoscert.check.statement import Choice
 from wsoscert.formats.certificate_json import read_certificate, write_certificate
 from wsoscert.formats.files import Source
 
-MUTANTS = 4_600 if IS_LONG else 80  # of each version-1 certificate
+MUTANTS = 4_600 if IS_LONG else 70  # of each version-1 certificate
 ROUNDS = [f"round{i + 1}" for i in range(5 if IS_LONG else 1)]
-TREE_MUTANTS = 20_000 if IS_LONG else 2_000  # in each round; no two are alike
+TREE_MUTANTS = 20_000 if IS_LONG else 1_800  # in each round; no two are alike
 # A tree's share of the mutants falls with the cost of checking it. Completing a dual-only one is the dearest.
 SHARES = {name: 1 / (path.stat().st_size + 5_000 * ("dual-only" in name)) for name, path in TREES.items()}
 MOST_GROWTH = 700  # characters; a valid mutant is mutated further only while it stays cheap to check
@@ -188,6 +188,17 @@ def add_definition(m):
 def add_constraint(m):
     m.problem["constraints"].insert(0, m.formula())
     m.make_room(0)
+
+
+def add_guarded_term(m):
+    """An `if` whose test is the very condition of an operand, or nearly, and a constraint that needs it."""
+    pick, p, inner, outer = m.rng.choice, m.polynomial(), f"u{len(m.names)}", f"u{len(m.names) + 1}"
+    own, test = pick([({"operation": "root", "index": 2, "operands": [p]}, f"{p} >= 0"),
+                      ({"operation": "quotient", "operands": ["1", p]}, f"{p} != 0")])
+    test = pick([test, f"({test})", f"not (not ({test}))", f"0 <= {p}"])
+    operands = [inner, pick([inner, m.polynomial()])]
+    m.definitions += [{"name": inner, **own}, {"name": outer, "operation": "if", "test": test, "operands": operands}]
+    m.problem["constraints"].append(f"{outer} >= 0")
 
 
 def drop_constraint(m):
@@ -361,10 +372,10 @@ def change_any_field(m):
     mutate(m.document, m.rng.choice(list(places(m.document))), m.rng)
 
 
-MOVES = [add_definition, add_constraint, drop_constraint, redefine, change_operation, change_operands, reuse_name,
-         rename, reorder_names, change_integers, change_goal, change_relation, change_connective, change_not,
-         misspell_formula, wrap_formula, move_terms, drop_node, repeat_node, swap_nodes, graft, change_branch,
-         count_from_the_end, borrow_hypothesis, *[add_branch, add_terms, change_any_field] * 2]
+MOVES = [add_definition, add_constraint, add_guarded_term, drop_constraint, redefine, change_operation, change_operands,
+         reuse_name, rename, reorder_names, change_integers, change_goal, change_relation, change_connective,
+         change_not, misspell_formula, wrap_formula, move_terms, drop_node, repeat_node, swap_nodes, graft,
+         change_branch, count_from_the_end, borrow_hypothesis, *[add_branch, add_terms, change_any_field] * 2]
 
 
 @lru_cache(maxsize=10_000)
@@ -422,5 +433,5 @@ def test_both_checkers_agree_on_mutant_trees(name, turn):
             if verdicts[text] == "valid" and len(text) < len(original) + MOST_GROWTH:
                 parents.append(text)
     seen = Counter(verdicts.values())
-    print(name, dict(seen))
+    print(name, dict(seen))  # `pytest -s` shows the mix
     assert min(seen["valid"] + seen["unknown"], seen["invalid"]) > len(verdicts) / 8 and seen["malformed"]

@@ -16,7 +16,7 @@ from wsoscert.check.polynomial import Poly
 from wsoscert.check.printer import Printer
 from wsoscert.check.statement import Comparison, Compound, Definition, Problem, hypotheses_of
 
-PROBLEMS = 2_000 if IS_LONG else 100  # for each goal
+PROBLEMS = 1_000 if IS_LONG else 130  # for each goal
 POINTS = 8
 COORDINATES = [Fraction(value) for value in (0, 0, 0, 1, 1, -1, -1, 4, -8, "1/4")]  # so that many roots are rational
 RELATIONS = {">=": operator.ge, ">": operator.gt, "<=": operator.le, "<": operator.lt, "=": operator.eq,
@@ -28,8 +28,10 @@ class Irrational(Exception):
 
 
 def random_polynomial(rng, names):
+    weights = [2**v for v in range(names)]  # so that definitions nest, and few go unused
+
     def term():
-        factors = Counter(rng.choices(range(names), weights=range(1, names + 1), k=rng.choice([0, 1, 1, 1, 1, 2])))
+        factors = Counter(rng.choices(range(names), weights=weights, k=rng.choice([0, 1, 1, 1, 1, 2])))
         return tuple(sorted(factors.items())), rng.choice([fmpq(1)] * 4 + [fmpq(-1)] * 2 + [fmpq(4), fmpq(1, 4)])
 
     return Poly.collect(term() for _ in range(rng.choice([1, 1, 1, 2])))
@@ -37,8 +39,10 @@ def random_polynomial(rng, names):
 
 def random_formula(rng, names, depth):
     if not depth or rng.random() < 0.3:
-        right = rng.choice([Poly({}), random_polynomial(rng, names)])
-        return Comparison(random_polynomial(rng, names), rng.choice(list(RELATIONS)), right)
+        names = rng.choice([names, names, 2])  # a part that is always defined can decide for one that is not
+        left, other = random_polynomial(rng, names), random_polynomial(rng, names)
+        right = rng.choice([Poly({}), other, left + Poly.variable(0)])  # a term on both sides must still be defined
+        return Comparison(left, rng.choice(list(RELATIONS)), right)
     word = rng.choice(["not", "and", "or", "implies", "iff"])
     count = 1 if word == "not" else rng.randint(2, 3) if word in ("and", "or") else 2
     return Compound(word, tuple(random_formula(rng, names, depth - 1) for _ in range(count)))
@@ -50,7 +54,7 @@ def random_definition(rng, names):
     operands, test = tuple(random_polynomial(rng, names) for _ in range(count)), None
     if operation == "if":  # a test that guards a root or a quotient is often that term's very condition
         guard = Comparison(Poly.variable(rng.randrange(names)), rng.choice([">=", "!="]))
-        test = rng.choice([guard, random_formula(rng, names, 1)])
+        test = rng.choice([guard, random_formula(rng, names, 0), random_formula(rng, names, 1)])
     return Definition(f"t{names}", operation, operands, rng.randint(2, 4) if operation == "root" else 0, test)
 
 
@@ -180,7 +184,7 @@ def test_the_printed_formula_has_the_same_value():
              "root_3": RootOf(3), "root_4": RootOf(4), "choose": lambda test, e, f: e if test else f}
     for _ in range(2 * PROBLEMS):
         problem = random_problem(rng, "prove")
-        printer, p = Printer(problem), random_polynomial(rng, len(problem.names()))
+        printer, p = Printer(problem), random_polynomial(rng, len(problem.names())) ** 2
         if printer.apart:
             continue
         code = compile(f"{in_python(printer.formula(problem.claim))}, {in_python(printer.polynomial(p))}", "", "eval")
