@@ -50,8 +50,8 @@ class Deduction(Lemmas):
             yield _SECONDS_PER_TERM * sum(len(g.terms) for g, _ in before)
             self._find_equalities()
             yield from self._substitute()
-            self._reduce()
             self._divide()
+            self._reduce()
             if self.facts == before:
                 break
         else:
