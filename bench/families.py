@@ -12,6 +12,12 @@ def dense(variables: int, degree: int = 4, seed: int = 1) -> str:
     return f"minimize {objective}\n{' + '.join(name + '^2' for name in x)} <= 1\n"
 
 
+def dense_on_box(variables: int, degree: int = 4, seed: int = 1) -> str:
+    """The same polynomial on [-1, 1]^n."""
+    objective = dense(variables, degree, seed).partition("\n")[0]
+    return objective + "\n" + "".join(f"x{i} in [-1, 1]\n" for i in range(1, variables + 1))
+
+
 def chebyshev(degree: int, seed: int = 2) -> str:
     """A Chebyshev series with random coefficients from -9 to 9, on [-1, 1]."""
     draw = random.Random(seed).randint

@@ -33,10 +33,7 @@ def monomial_product(a: Monomial, b: Monomial) -> Monomial:
 
 
 def monomial_degree(monomial: Monomial) -> int:
-    degree = 0
-    for _, exponent in monomial:  # three times as fast as `sum`
-        degree += exponent
-    return degree
+    return sum([exponent for _, exponent in monomial])
 
 
 def graded_order(monomial: Monomial) -> tuple[int, list[tuple[int, int]]]:

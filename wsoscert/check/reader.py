@@ -1,10 +1,14 @@
-"""Read a certificate in its canonical spelling, section by section as docs/certificate.md specifies it."""
+"""Read a certificate in its canonical spelling, as docs/certificate.md specifies it.
+
+This refuses what it cannot read, and passes over fields that it does not need. The printer shows what it read.
+"""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping
+from functools import cache, partial
 from typing import TypeVar
 
-from flint import fmpq, fmpq_mat, fmpq_poly, fmpz, fmpz_poly
+from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_poly
 
 from . import limits
 from .certificate import Block, Branch, Certificate, Identity
@@ -20,7 +24,8 @@ _FACTOR = re.compile(rf"({_RATIONAL})|T\(([0-9]{{1,9}}), ({NAME})\)|({NAME})(?:\
 _POLYNOMIAL = r"-?(?:T\([0-9]+, [^ ()]+\)|[^ ()]| [+-] )++"
 _COMPARISON = re.compile(f"({_POLYNOMIAL}) (>=|>|<=|<|=|!=) ({_POLYNOMIAL})")
 _KINDS = {dict: "an object", list: "a list", str: "a string", int: "a whole number"}
-_ARITIES = {"quotient": 2, "root": 1, "cbrt": 1, "abs": 1, "min": 0, "max": 0, "if": 2}  # 0: two or more
+GOALS = ("minimize", "maximize", "prove")
+ARITIES = {"quotient": 2, "root": 1, "cbrt": 1, "abs": 1, "min": 0, "max": 0, "if": 2}  # 0: two or more
 
 
 def expect(holds: object, otherwise: str) -> None:
@@ -34,7 +39,7 @@ def unique_keys(pairs: list[tuple[str, object]]) -> dict[str, object]:
     return found
 
 
-def typed(value: object, kind: type[Kind], where: str) -> Kind:
+def typed(value: object, kind: type[Kind], where: str = "a value") -> Kind:
     if type(value) is not kind:
         raise InputError(f"{where} must be {_KINDS[kind]}")
     return value
@@ -55,7 +60,7 @@ def items(value: object, where: str) -> list[tuple[object, str]]:
     return [(item, f"{where}[{i}]") for i, item in enumerate(typed(value, list, where))]
 
 
-def rational(text: object, where: str) -> fmpq:
+def rational(text: object, where: str = "a number") -> fmpq:
     if type(text) is not str or not _SIGNED.fullmatch(text):
         raise InputError(f'{where} must be an exact number in a string, "p/q" or "p"')
     limits.DIGITS.check(max(map(len, text.split("/"))))
@@ -66,10 +71,6 @@ def rationals(value: object, where: str, length: int) -> list[fmpq]:
     texts = typed(value, list, where)
     require("length", len(texts) == length, f"{where} has {len(texts)} entries, not {length}")
     return [rational(text, where) for text in texts]
-
-
-def _indices(value: object, where: str) -> tuple[int, ...]:
-    return tuple([typed(index, int, where) for index in typed(value, list, where)])
 
 
 def polynomial(value: object, where: str, names: Mapping[str, int]) -> Poly:
@@ -131,118 +132,78 @@ def formula(value: object, where: str, names: Mapping[str, int]) -> Formula:
     return found
 
 
-def _declare(value: object, where: str, names: dict[str, int]) -> str:
+def declared(value: object, names: dict[str, int], where: str = "a name") -> str:
     name = typed(value, str, where)
     expect(re.fullmatch(NAME, name) and name not in names, f"{where}: the names must be distinct and well spelt")
     names[name] = len(names)
     return name
 
 
-def _definition(value: object, where: str, names: dict[str, int]) -> Definition:
+def _definition(value: object, names: dict[str, int]) -> Definition:
     """Its name is declared last, so that it can only use the earlier ones."""
-    operation = typed(fields(value, where, ["operation"], None)["operation"], str, f"{where}.operation")
-    expect(operation in _ARITIES, f"{where}.operation must be one of {', '.join(_ARITIES)}")
-    own = {"root": ["index"], "if": ["test"]}.get(operation, [])
-    entry = fields(value, where, ["name", "operation", "operands", *own])
-    operands = tuple(polynomial(*item, names) for item in items(entry["operands"], f"{where}.operands"))
-    expect(len(operands) == (_ARITIES[operation] or max(len(operands), 2)), f"{where} has a wrong number of operands")
-    limits.ROOT_INDEX.check(k := typed(entry.get("index", 0), int, f"{where}.index"))
-    expect(k >= 2 or operation != "root", f"{where}.index must be 2 or more")
-    test = formula(entry["test"], f"{where}.test", names) if operation == "if" else None
-    return Definition(_declare(entry["name"], where, names), operation, operands, k, test)
+    entry = typed(value, dict)
+    operation = typed(entry["operation"], str)
+    operands = tuple(polynomial(text, "an operand", names) for text in typed(entry["operands"], list))
+    k = typed(entry["index"], int) if operation == "root" else 0
+    expect(len(operands) == (ARITIES[operation] or max(len(operands), 2)), "a wrong number of operands")
+    expect(operation != "root" or 2 <= k <= limits.ROOT_INDEX.most, "a root's index is out of range")
+    test = formula(entry["test"], "a test", names) if operation == "if" else None
+    return Definition(declared(entry["name"], names), operation, operands, k, test)
 
 
-def _problem(value: object, version: int, names: dict[str, int]) -> Problem:
-    goal = typed(fields(value, "problem", ["goal"], None)["goal"], str, "problem.goal")
-    expect(goal in ("minimize", "maximize", "prove"), "problem.goal must be minimize, maximize or prove")
-    own = ["claim" if goal == "prove" else "polynomial", *(["integers", "definitions"] if version > 1 else [])]
-    entry = fields(value, "problem", ["variables", "goal", "constraints", *own])
-    variables = tuple(_declare(*item, names) for item in items(entry["variables"], "problem.variables"))
-    limits.VARIABLES.check(len(variables))
-    integers = [typed(name, str, where) for name, where in items(entry.get("integers", []), "problem.integers")]
-    expect(set(integers) <= names.keys(), "problem.integers must be among problem.variables")
-    limits.DEFINITIONS.check(len(listed := items(entry.get("definitions", []), "problem.definitions")))
-    definitions = tuple(_definition(*item, names) for item in listed)
-    constraints = tuple(formula(*item, names) for item in items(entry["constraints"], "problem.constraints"))
-    claim = formula(entry["claim"], "problem.claim", names) if goal == "prove" else None
-    objective = NOUGHT if claim else polynomial(entry["polynomial"], "problem.polynomial", names)
-    return Problem(variables, goal, objective, constraints, claim, definitions, frozenset(names[n] for n in integers))
+def _problem(value: object, names: dict[str, int]) -> Problem:
+    entry = typed(value, dict)
+    expect((goal := entry["goal"]) in GOALS, "unknown goal")
+    variables = tuple(declared(name, names) for name in typed(entry["variables"], list))
+    integers = frozenset(names[typed(name, str)] for name in typed(entry.get("integers", []), list))
+    definitions = tuple(_definition(item, names) for item in typed(entry.get("definitions", []), list))
+    constraints = tuple(formula(text, "a constraint", names) for text in typed(entry["constraints"], list))
+    claim = formula(entry["claim"], "the claim", names) if goal == "prove" else None
+    objective = NOUGHT if claim else polynomial(entry["polynomial"], "the objective", names)
+    return Problem(variables, goal, objective, constraints, claim, definitions, integers)
 
 
-class _ProofReader:
-    def __init__(self, version: int, names: Mapping[str, int]) -> None:
-        self.version, self.names, self.z = version, names, {f"z{v + 1}": v for v in names.values()}
-        self._seen: dict[str, Poly] = {}
-
-    def in_z(self, value: object, where: str) -> Poly:
-        if (text := typed(value, str, where)) not in self._seen:
-            self._seen[text] = polynomial(text, where, self.z)
-        return self._seen[text]
-
-    def block(self, value: object, where: str) -> Block:
-        if self.version > 1 and isinstance(value, list) and len(value) >= 2:
-            return Block.square(_indices(value[2:], where), self.in_z(value[1], where), rational(value[0], where))
-        explicit = "gram" in typed(value, dict, where)
-        entry = fields(value, where, ["weight", "basis", *(["scale", "gram"] if explicit else [])])
-        weight, texts = _indices(entry["weight"], f"{where}.weight"), items(entry["basis"], f"{where}.basis")
-        limits.BLOCK_SIZE.check(len(texts))
-        expect(texts, f"{where}.basis is empty")
-        block = Block(weight, tuple([self.in_z(*item) for item in texts]))
-        return Block(weight, block.basis, _gram(entry["gram"], f"{where}.gram"),
-                     rational(entry["scale"], f"{where}.scale")) if explicit else block
-
-    def identity(self, value: object, where: str, every: Sequence[int] = ()) -> Identity:
-        listed, z = ["change", "equalities"], self.z  # optional from version 2 on
-        entry = fields(value, where, ["kind", "strict", "blocks", *(["hypotheses"] if self.version > 1 else listed)],
-                       ["dual", *listed])
-        if self.version > 1:
-            pairs = {z[name]: pair for name, pair in fields(entry.get("change", {}), f"{where}.change", [], z).items()}
-        else:
-            pairs = dict(enumerate(typed(entry["change"], list, f"{where}.change")))
-            require("length", len(pairs) == len(z), "the change of variables does not have one entry per variable")
-        change = {v: (a, b) for v, pair in pairs.items() for a, b in [rationals(pair, f"{where}.change", 2)]}
-        equalities = [(typed(term["constraint"], int, place), self.in_z(term["multiplier"], place))
-                      for item, place in items(entry.get("equalities", []), f"{where}.equalities")
-                      for term in [fields(item, place, ["constraint", "multiplier"])]]
-        blocks = [self.block(*item) for item in items(entry["blocks"], f"{where}.blocks")]
-        return Identity(change, _indices(entry["strict"], f"{where}.strict"), tuple(blocks), tuple(equalities), None,
-                        _indices(entry.get("hypotheses", list(every)), f"{where}.hypotheses"))
-
-    def node(self, value: object, where: str) -> Identity | Branch:
-        kind = typed(fields(value, where, ["kind"], None)["kind"], str, f"{where}.kind")
-        if kind == "identity":
-            return self.identity(value, where)
-        expect(kind in ("split", "cases", "integer"), f"{where} is of an unknown kind")
-        on, where = fields(value, where, ["kind", "on"])["on"], f"{where}.on"
-        return Branch(kind, typed(on, int, where) if kind == "cases" else
-                      formula(on, where, self.names) if kind == "split" else polynomial(on, where, self.names))
+def _indices(value: object) -> tuple[int, ...]:
+    return tuple([typed(index, int) for index in typed(value, list)])
 
 
-def _gram(value: object, where: str) -> fmpq_mat:
-    lower, common = [rationals(*item, i + 1) for i, item in enumerate(items(value, where))], fmpz(1)
-    for denominator in {number.q for row in lower for number in row}:
-        limits.DIGITS.check_bits(int((common := common.lcm(denominator)).bit_length()))
-    limits.EXPANDED_DIGITS.check_bits(len(lower) ** 2 * int(common.bit_length()))
-    return fmpq_mat([row + [below[i] for below in lower[i + 1 :]] for i, row in enumerate(lower)])
+def _block(value: object, in_z: Callable[[str], Poly]) -> Block:
+    if isinstance(value, list):
+        return Block.square(_indices(value[2:]), in_z(typed(value[1], str)), rational(value[0]))
+    entry = typed(value, dict)
+    weight, basis = _indices(entry["weight"]), tuple([in_z(typed(text, str)) for text in typed(entry["basis"], list)])
+    if "gram" not in entry:
+        return Block(weight, basis)
+    lower = [rationals(row, "a row of a Gram matrix", i + 1) for i, row in enumerate(typed(entry["gram"], list))]
+    gram = fmpq_mat([row + [below[i] for below in lower[i + 1 :]] for i, row in enumerate(lower)])
+    return Block(weight, basis, gram, rational(entry["scale"]))
+
+
+def _node(value: object, names: Mapping[str, int], z: Mapping[str, int],
+          in_z: Callable[[str], Poly]) -> Identity | Branch:
+    entry = typed(value, dict)
+    if (kind := typed(entry["kind"], str)) != "identity":
+        read = {"split": formula, "integer": polynomial, "cases": lambda on, where, _: typed(on, int, where)}[kind]
+        return Branch(kind, read(entry["on"], "a branch", names))
+    change = {z[name]: (a, b) for name, pair in typed(entry.get("change", {}), dict).items()
+              for a, b in [rationals(pair, "a change of variables", 2)]}
+    equalities = [(typed(typed(term, dict)["constraint"], int), in_z(typed(term["multiplier"], str)))
+                  for term in typed(entry.get("equalities", []), list)]
+    blocks = [_block(item, in_z) for item in typed(entry["blocks"], list)]
+    return Identity(change, _indices(entry["strict"]), tuple(blocks), tuple(equalities), None,
+                    _indices(entry["hypotheses"]))
 
 
 def read_document(value: object) -> Certificate:
-    """From parsed JSON. This checks form, not truth, and passes over the dual vectors."""
-    expect(isinstance(value, dict) and value.get("format") == "wsoscert",
-           'this is not a certificate: it lacks "format": "wsoscert"')
-    document, names = fields(value, "the certificate", ["version"], None), dict[str, int]()
-    version = typed(document["version"], int, "version")
-    expect(version in (1, 2), f"unknown certificate version {version}; this wsoscert reads versions 1 and 2")
-    problem = _problem(document.get("problem"), version, names)
-    result = [] if problem.goal == "prove" else ["empty"] if "empty" in document else ["bound"]
-    fields(document, "the certificate", ["format", "version", "problem", "proof", *result])
-    expect(document.get("empty", True) is True, "empty must be true")
-    bound = rational(document["bound"], "bound") if "bound" in document else None
-    reader, kind = _ProofReader(version, names), fields(document["proof"], "proof", ["kind"], None)["kind"]
-    expect(kind == ("tree" if version > 1 else "identity"), "unknown proof kind")
-    if version == 1:
-        every = range(len(problem.constraints) + (result != ["empty"]))
-        return Certificate(problem, bound, (reader.identity(document["proof"], "proof", every),))
-    nodes = items(fields(document["proof"], "proof", ["kind", "nodes"])["nodes"], "proof.nodes")
-    limits.NODES.check(len(nodes))
-    return Certificate(problem, bound, tuple(reader.node(*item) for item in nodes))
+    """From parsed JSON. A missing field raises LookupError."""
+    document, names = typed(value, dict), dict[str, int]()
+    expect(document["format"] == "wsoscert" and document["version"] in (1, 2), "unknown format or version")
+    problem, proof = _problem(document["problem"], names), typed(document["proof"], dict)
+    bound = None if problem.claim or "empty" in document else rational(document["bound"])
+    z = {f"z{v + 1}": v for v in names.values()}
+    if document["version"] == 1:  # a tree of one leaf, which has every hypothesis
+        change, count = typed(proof["change"], list), len(problem.constraints) + ("empty" not in document)
+        require("length", len(change) == len(z), "the change of variables does not have one entry per variable")
+        proof = {"nodes": [proof | {"change": dict(zip(z, change, strict=False)), "hypotheses": list(range(count))}]}
+    in_z = cache(partial(polynomial, where="a polynomial of the proof", names=z))
+    return Certificate(problem, bound, tuple(_node(node, names, z, in_z) for node in typed(proof["nodes"], list)))

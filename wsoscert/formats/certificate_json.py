@@ -13,14 +13,16 @@ from ..check.certificate import Block, Branch, Certificate, Dual, Identity
 from ..check.limits import InputError, InvalidProof, LimitError
 from ..check.polynomial import ONE, ZERO, Poly
 from ..check.printer import formula_text, polynomial_text
-from ..check.reader import expect, fields, items, rationals, read_document, typed
+from ..check.reader import expect, rationals, typed
 from ..check.statement import Comparison, Definition, Problem
 from ..core.argument import renamed
 from ..core.chebyshev import to_chebyshev
 from ..core.formulas import is_plain
 from ..core.limits import CONE_SIZE
 from ..core.polynomials import is_chebyshev_product, leading_monomial, to_dense
+from .certificate_form import read_strictly
 from .files import Source, check_writable, read
+from .json_fields import fields, items
 from .printing import quoted
 from .respelling import respelt
 from .strict_json import loads
@@ -177,11 +179,11 @@ def _refuse_float(text: str) -> None:
 
 def _certificate(document: object) -> Certificate:
     try:
-        certificate = read_document(document)
+        certificate = read_strictly(document)
     except InputError as error:
         if isinstance(error, LimitError) or not isinstance(document, dict) or document.get("version") != 1:
             raise
-        certificate = read_document(respelt(document))
+        certificate = read_strictly(respelt(document))
     top = typed(document, dict, "the certificate")
     expect(top["version"] > 1 or is_plain(certificate.problem),
            "in version 1, each constraint must be one comparison, and the claim one inequality")
