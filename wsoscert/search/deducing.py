@@ -17,6 +17,7 @@ from .strategy import Attempt, Finding, Ladder
 
 _RELUCTANCE_WITH_CLAIM = 4  # a claim that someone wrote seldom has idle hypotheses, or a variable to spare
 _RELUCTANCE_WITH_CHOICES = 12
+_SMALL_CONE = 12  # variables times degree; such a cone goes first, as it is quick and gives the shorter proof
 _DELAY_WITH_CLAIM = 0.1
 
 
@@ -36,7 +37,8 @@ def _later(goal: Goal, name: str, work: Work[Argument | None]) -> list[Ladder[Fi
         return [Ladder(_RELUCTANCE_WITH_CHOICES, [Attempt(name, 0, work)], _DELAY_WITH_CLAIM)]
     if _has_claim(goal.case):
         return [Ladder(_RELUCTANCE_WITH_CLAIM, [Attempt(name, 0, work)], _DELAY_WITH_CLAIM)]
-    return [Ladder(0.5, [Attempt(name, 0, work)], goal.head_start() + 0.005)]
+    size = len(goal.case.variables()) * max((g.degree() for g, _ in goal.case.facts), default=0)
+    return [Ladder(0.5, [Attempt(name, 0, work)], 0.005 + goal.head_start() * (size <= _SMALL_CONE))]
 
 
 def _with_claim(case: Case, facts: Sequence[Constraint]) -> Case:
