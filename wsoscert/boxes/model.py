@@ -58,6 +58,7 @@ class Model:
         self._kin = dict(self._places)  # for each primitive part, the first coordinate that has it
         self._rows: dict[Constraint, list[Row]] = {}
         self._factored: set[Poly] = set()
+        self._tied: set[Poly] = set()
         chosen = list(atoms(case.choices))
         roundable = [g for g, relation in case.comparisons() if relation == ">" and g.variables() <= case.integers]
         for g in (objective, *roundable, *(g for g, relation in chosen if relation != "=")):
@@ -65,6 +66,9 @@ class Model:
                 self._lifted(g)
         for constraint in (*case.comparisons(), *chosen):
             if constraint not in self._rows:
+                self._rows[constraint] = list(self._rows_for(constraint))
+        for constraint in self._rows:  # a later constraint may have given an earlier one a coordinate
+            if not constraint.polynomial.is_constant() and _primitive(constraint.polynomial)[1] in self._kin:
                 self._rows[constraint] = list(self._rows_for(constraint))
         self.is_whole = [form.is_whole(case.integers) for form in self.forms]
         self.shifter = cache(shifter_for)
@@ -96,7 +100,8 @@ class Model:
         return (Row(way.scaled(sign), constraint, sign) for way in ways for sign in signs)
 
     def _tie(self, zero: Poly) -> None:
-        if zero:
+        if zero and zero not in self._tied:
+            self._tied.add(zero)
             self.ties += [Row(zero), Row(-zero)]
 
     def _lifted(self, p: Poly) -> Poly:
@@ -153,9 +158,9 @@ class Model:
 
     def _relate(self, f: Poly, g: Poly) -> None:
         """Tie two linear factors together where a sum of them is simpler than either, as 2a = (a + b) + (a - b)."""
-        for ratio in dict.fromkeys(c / g[m] for m, c in f.terms.items() if m and g[m]):
-            rest = f - g.scaled(ratio)
-            if len(rest.variables()) < min(len(f.variables()), len(g.variables()), 3):
+        sums = [(c / g[m], f - g.scaled(c / g[m])) for m, c in f.terms.items() if m and g[m]]
+        for ratio, rest in sorted(sums, key=lambda pair: len(pair[1].variables()))[:1]:
+            if len(rest.variables()) < min(len(f.variables()), len(g.variables())):
                 self._tie(self._multiple(f) - self._multiple(g).scaled(ratio) - rest)
 
     def _with_squares(self, p: Poly) -> Poly:

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from .branch_and_bound import by_boxes_in_a_ball, by_branch_and_bound, by_early_boxes
+from .branch_and_bound import by_boxes_in_a_ball, by_branch_and_bound
+from .early import continued, early
 from .enclosure import Enclosure
 from .escapes import by_curves, by_early_curves
 from .exact import by_exact_bound
@@ -23,6 +24,7 @@ from .under_witness import (
     by_more_witnesses,
     by_proof_under_witness,
     by_proving,
+    by_substitution,
 )
 
 Stage = Sequence[Strategy[Enclosure]]
@@ -39,6 +41,7 @@ def _reluctant(strategy: Strategy[Enclosure]) -> Strategy[Enclosure]:
 
 _WITHOUT_BOXES = [strategy for strategy in PROVING if strategy is not by_subdivision]
 _by_proving, _by_boxes_in_a_ball = by_proving(_WITHOUT_BOXES), by_boxes_in_a_ball(_WITHOUT_BOXES)
+_by_substitution = by_substitution(PROVING)
 
 BOUNDING_FIRST: Stage = (
     by_constant,
@@ -48,7 +51,8 @@ BOUNDING_FIRST: Stage = (
     by_lowest_cone,
     by_early_curves,
     by_early_squares,
-    by_early_boxes,
+    early(by_branch_and_bound),
+    early(_by_substitution),
 )
 BOUNDING_FURTHER: Stage = (
     by_higher_cones,
@@ -57,7 +61,8 @@ BOUNDING_FURTHER: Stage = (
     by_local_search,
     by_proof_under_witness,
     by_emptiness,
-    by_branch_and_bound,
+    continued(by_branch_and_bound),
+    continued(_by_substitution),
     _by_boxes_in_a_ball,
     _by_proving,
 )
@@ -67,6 +72,7 @@ BOUNDING_WITH_CASES: Stage = (
     _by_boxes_in_a_ball,
     by_constant,
     by_curves,
+    _by_substitution,
     _by_proving,
     _reluctant(by_higher_cones),
 )

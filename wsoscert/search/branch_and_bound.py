@@ -26,8 +26,7 @@ if TYPE_CHECKING:
 _NAME = "branch and bound"
 # Cones with many blocks take some times their forecasts, and trees do not. Hence these low reluctances.
 _RELUCTANCE, _RICHER_RELUCTANCE, _RICHER_DELAY = 0.1, 0.3, 0.6
-_CONES_FIRST = 0.06  # seconds: on a polynomial problem a cone's proof is shorter, and has a dual vector
-_EARLY_DELAY, _EARLY_RELUCTANCE = 0.3, 1  # beside a first cone that takes long
+_CONES_FIRST = 0.04  # seconds: on a polynomial problem a cone's proof is shorter, and has a dual vector
 _BALL_RELUCTANCE, _BALL_DELAY = 0.5, 0.2
 _RADII = (2, 32)  # of a ball around the witness, in units of its size
 _BALL_SECONDS = 0.4  # for the first radius; the next gets more
@@ -35,13 +34,6 @@ _EXTRA_SECONDS = 3.0  # for each tree, on a problem that is bounded already, whe
 _MOST_BOTTOMLESS_LEAVES = 100  # of a tree that has no bound yet: then splitting does not limit its open variables
 _BOTTOMLESS_DOUBT = 2  # leaves of such a tree, with each of which its time counts once more
 _POINTS_SHARE, _LIKELY_POINTS_SHARE = 0.15, 1.0  # of the tree's time, for descents from its boxes
-
-
-def by_early_boxes(enclosure: Enclosure) -> list[Ladder[Finding]]:
-    if not enclosure.may_split or enclosure.t.is_constant():
-        return []
-    work = _search(enclosure, BUDGETS[0], lambda _: enclosure.is_first_cone_done, is_early=True)
-    return [Ladder(_EARLY_RELUCTANCE, [Attempt(_NAME, 0, work)], _EARLY_DELAY)]
 
 
 def by_branch_and_bound(enclosure: Enclosure) -> list[Ladder[Finding]]:
@@ -92,16 +84,14 @@ def _is_over(enclosure: Enclosure, seconds: float, used: float) -> bool:
     return enclosure.is_plain and enclosure.is_settled and not enclosure.options.timeout and used > seconds
 
 
-def _search(enclosure: Enclosure, budget: int, is_over: Callable[[float], bool], *,
-            is_early: bool = False) -> Work[Finding | None]:
+def _search(enclosure: Enclosure, budget: int, is_over: Callable[[float], bool]) -> Work[Finding | None]:
     objective = enclosure.objective
     if is_over(0) or (enclosure.is_plain and not is_small(enclosure.case, objective)):
         return None
     from ..boxes.model import Model
     from ..boxes.tree import Tree
 
-    if enclosure.is_plain and (is_early or enclosure.ceiling() is None):
-        yield from enclosure.minima.explore()
+    yield from enclosure.first_search()
     return (yield from _grow(enclosure, Tree(Model(enclosure.case, objective), budget, None), is_over))
 
 
@@ -132,7 +122,7 @@ def _grow(enclosure: Enclosure, tree: Tree, is_over: Callable[[float], bool]) ->
 def _descents(enclosure: Enclosure, tree: Tree, used: float, on_points: list[float]) -> Work[None]:
     for node in tree.fresh:
         assert node.guess
-        if on_points[0] <= used * (_LIKELY_POINTS_SHARE if node.guess.is_feasible else _POINTS_SHARE):
+        if on_points[0] <= used * (_LIKELY_POINTS_SHARE if node.seems_to_beat(tree.ceiling) else _POINTS_SHARE):
             box = [(float(low), float(high)) for low, high in node.box.intervals]
             before = enclosure.ceiling()
             for seconds in enclosure.minima.descend(node.guess.point, box):

@@ -27,6 +27,7 @@ from ..core.errors import TooLarge
 from ..core.formulas import is_plain
 from ..core.polynomials import UNIT, content
 from ..core.rationals import from_float, round_up, simplest_between, to_float
+from ..core.work import Work
 from ..formats.printing import decimal_text, problem_text
 from ..points.landscape import Array
 from ..points.witness import Explorer
@@ -37,7 +38,7 @@ from ..solve.optimize import Optimum
 from ..solve.path import Path
 from .claims import Claim, Multiplier, lowest_degree, plans
 from .session import Session
-from .strategy import Bounded
+from .strategy import Attempt, Bounded, Finding, Strategy
 from .univariate import near_minima
 
 if TYPE_CHECKING:
@@ -76,6 +77,8 @@ class Enclosure:
         self.plain_plans = plans(self.domain, [self.t, UNIT], self.options)
         self.is_refused = False  # whether even the first cone is too large
         self.is_first_cone_done = False
+        self.begun: dict[Strategy[Enclosure], Attempt[Finding]] = {}  # in the first stage, to go on in the second
+        self._has_searched = False
         self.is_settled = False  # whether a bound has come within the tolerance of its cone's optimum
         self.finer: fmpq | None = None  # a tolerance that the search aims for, beyond what the answer needs
         self._offered: object = None  # the explorer's best point, when it was last looked at
@@ -93,6 +96,13 @@ class Enclosure:
         from ..points.minima import Minima
 
         return Minima(self.problem)
+
+    def first_search(self) -> Work[None]:
+        """Have `minima` look for witnesses, unless it has."""
+        if not self._has_searched:
+            self._has_searched = True
+            if (yield from self.minima.explore()):
+                self.session.report(self.result())
 
     def tolerance(self, value: fmpq) -> fmpq:
         return self.finer or self.options.tolerance(value)
@@ -281,9 +291,10 @@ class Enclosure:
             return False
         if ceiling is not None and ceiling - lower <= self.tolerance(lower):
             return True
-        noise = self.explorer.unit / 10**13 if self.is_plain and not self.finer else ZERO
-        return (self.is_settled or not self.is_plain) and estimate is not None \
-            and estimate - lower <= self.tolerance(lower) + noise
+        if estimate is None or not self.is_plain:  # a bound well above the estimate shows that point infeasible
+            return estimate is not None and abs(estimate - lower) <= self.tolerance(lower)
+        noise = ZERO if self.finer else self.explorer.unit / 10**13
+        return self.is_settled and estimate - lower <= self.tolerance(lower) + noise
 
     def result(self) -> Result:
         witness = self._witness()

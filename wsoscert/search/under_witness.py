@@ -1,15 +1,20 @@
 """Bound an objective by proving a claim: that it is no lower than its witness, or that it has no point at all."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import islice
 from math import comb
 
 from flint import fmpq
 
 from ..boxes.reach import is_small
-from ..core.argument import Leaf
+from ..check.statement import Constraint
+from ..core.argument import Argument, Leaf
+from ..core.case import Case
 from ..core.rationals import simplest_between
 from ..core.work import Work
+from ..rewrite.elimination import eliminate, solvable
+from ..rewrite.knowledge import Knowledge
 from .claims import Claim, lowest_degree
 from .enclosure import Enclosure
 from .goal import Goal
@@ -18,6 +23,7 @@ from .strategy import Attempt, Bounded, Finding, Ladder, Strategy
 
 _SIMPLE_BITS = 24  # a witness's value this short may well be the minimum itself
 _ROUNDS_OF_STARTS = 12
+_TERM_SECONDS = 3e-5  # a forecast for rewriting one term
 _EXACT_SECONDS = 0.05  # the exact value is a nicety, and every such problem pays for the try
 _EXACT_MOMENTS = 30  # in a larger cone, the try on a face would double the time of the whole search
 _PROVING_RELUCTANCE, _SEARCH_RELUCTANCE = 2, 1  # subdivision closes more gaps for its time, and finds points too
@@ -50,22 +56,50 @@ def by_proof_under_witness(enclosure: Enclosure) -> list[Ladder[Finding]]:
         Claim.unconstrained)]
 
 
+def _proving(enclosure: Enclosure, refute: Callable[[Case], Work[Argument | None]]) -> Work[Finding | None]:
+    """Prove the claim that would close the gap, anew whenever the witness improves. Without one, that there is none."""
+    yield from enclosure.first_search()
+    aim, proof = None, None
+    while True:
+        if (better := enclosure.aim(aim)) != aim or proof is None:
+            aim, proof = better, refute(enclosure.case if better is None else enclosure.under(better))
+        try:
+            yield next(proof)
+        except StopIteration as end:
+            return end.value if aim is None else end.value and Bounded(aim, end.value)
+
+
 def by_proving(strategies: Sequence[Strategy[Goal]]) -> Strategy[Enclosure]:
-    """Hand the claim that would close the gap to the strategies of `prove`, anew whenever the witness improves."""
+    """Hand the claim to the strategies of `prove`."""
+    def strategy(enclosure: Enclosure) -> list[Ladder[Finding]]:
+        work = _proving(enclosure, Goal(enclosure.case, enclosure.session, strategies).settle)
+        attempt = Attempt("a proof just under the witness", 0, work)
+        return [Ladder(_PROVING_RELUCTANCE, [attempt], 0.1)] if enclosure.may_split else []
+
+    return strategy
+
+
+def by_substitution(strategies: Sequence[Strategy[Goal]]) -> Strategy[Enclosure]:
+    """The same, after substituting for each variable that equals a nonlinear polynomial in the others."""
+    def defined(known: Knowledge) -> Iterator[tuple[Constraint, int]]:
+        return ((h, v) for h, v, c in solvable(known) if c.is_constant() and v not in known.case.named)
+
+    def refute(enclosure: Enclosure, case: Case) -> Work[Argument | None]:
+        known = Knowledge(case)
+        while any(eliminate(known, h, v) for h, v in defined(known)):
+            yield _TERM_SECONDS * sum(len(g.terms) for g, _ in known.case.comparisons())
+        found = yield from Goal(known.case, enclosure.session, strategies).settle(known.case)
+        return found and known.back(found)
+
     def work(enclosure: Enclosure) -> Work[Finding | None]:
-        aim, proof = None, None
-        while True:
-            if (better := enclosure.aim(aim)) != aim or proof is None:
-                aim, case = better, enclosure.case if better is None else enclosure.under(better)
-                proof = Goal(case, enclosure.session, strategies).settle(case)
-            try:
-                yield next(proof)
-            except StopIteration as end:
-                return end.value if aim is None else end.value and Bounded(aim, end.value)
+        if not any(h.polynomial.degree() > 1 for h, _ in defined(Knowledge(enclosure.case))):
+            return None
+        return (yield from _proving(enclosure, partial(refute, enclosure)))
 
     def strategy(enclosure: Enclosure) -> list[Ladder[Finding]]:
-        attempt = Attempt("a proof just under the witness", 0, work(enclosure))
-        return [Ladder(_PROVING_RELUCTANCE, [attempt], 0.1)] if enclosure.may_split else []
+        attempt = Attempt("substituting what equalities define", 0, work(enclosure))
+        is_wanted = enclosure.may_split and any(relation == "=" for _, relation in enclosure.case.facts)
+        return [Ladder(_PROVING_RELUCTANCE / 2, [attempt], 0.05)] if is_wanted else []
 
     return strategy
 
@@ -94,8 +128,8 @@ def by_exact_value(strategies: Sequence[Strategy[Goal]]) -> Strategy[Enclosure]:
 
 
 def by_local_search(enclosure: Enclosure) -> list[Ladder[Finding]]:
-    def work(rounds: int) -> Work[None]:
-        for _ in range(rounds):
+    def more() -> Work[None]:
+        for _ in range(_ROUNDS_OF_STARTS):
             if (yield from enclosure.minima.explore()):
                 enclosure.session.report(enclosure.result())
                 if enclosure.is_closed():
@@ -103,15 +137,15 @@ def by_local_search(enclosure: Enclosure) -> list[Ladder[Finding]]:
 
     if enclosure.is_plain and not enclosure.may_split:
         return []
-    return [Ladder(0.2 * enclosure.is_plain, [Attempt("a witness", 0, work(1))], 0.25 * enclosure.is_plain),
-            Ladder(_SEARCH_RELUCTANCE, [Attempt("a better witness", 0, work(_ROUNDS_OF_STARTS))], 0.05)]
+    return [Ladder(0.1 * enclosure.is_plain, [Attempt("a witness", 0, enclosure.first_search())], 0.3),
+            Ladder(_SEARCH_RELUCTANCE, [Attempt("a better witness", 0, more())], 0.05)]
 
 
 def by_missing_witness(enclosure: Enclosure) -> list[Ladder[Finding]]:
     """The search ended on a point that is only nearly feasible. An irrational one may be near it."""
     def work() -> Work[None]:
         enclosure.session.report(enclosure.result())
-        yield from enclosure.minima.explore()
+        yield from enclosure.first_search()
 
     is_wanted = not enclosure.result().tight and is_small(enclosure.case, enclosure.objective)
     return [Ladder(1, [Attempt("a witness", 0, work())], 0)] if is_wanted else []
