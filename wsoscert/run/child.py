@@ -35,6 +35,17 @@ class Child(Generic[News, Outcome]):
             raise
 
     def catch_up(self) -> None:
+        """Take in all that has been sent, so that a stop loses none of it, and stop if the time is up."""
+        patience = time.monotonic() + _LOOK_SECONDS
+        while not self.is_over and time.monotonic() < patience:
+            wait([self.worker], 0)
+            if not self.worker.has_news():
+                break
+            self._take_messages()
+        if time.monotonic() > self.began + self._seconds:
+            self.stop()
+
+    def _take_messages(self) -> None:
         for kind, content in self.worker.messages():
             if kind == "news":
                 self._hear(cast(News, content))
@@ -45,8 +56,6 @@ class Child(Generic[News, Outcome]):
                 self.error = cast(Exception, content)
             self.is_over = True
             return self.worker.release() if self._is_kept and kind != "died" else self.worker.end()
-        if time.monotonic() > self.began + self._seconds:
-            self.stop()
 
     def stop(self) -> None:
         if not self.is_over:

@@ -37,6 +37,7 @@ class Search(Child[str | Result, Result]):
             self.progress = news
 
     def interrupt(self) -> None:
+        self.catch_up()
         if not self.is_over:
             self._best = replace(self._best, message=INTERRUPTED.message)
             self.stop()
@@ -72,8 +73,9 @@ def supervised(job: Job, goes_on: GoesOn = lambda _: True) -> Result:
                 wants_refuter = False
                 with suppress(NoProcess):
                     refuter = Child(partial(_refute, job), refuter_ends - now, sharers=threads(), is_kept=False)
-    finally:
         search.interrupt()
+    finally:
+        search.stop()
         if refuter:
             refuter.stop()
     return search.result()
