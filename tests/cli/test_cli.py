@@ -9,6 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
+from processes import HANG, HANGING, starting_with
 from support import CERTIFICATES, DISK, DISK_MINIMUM, SAMPLES, WSOSCERT, run, run_json
 
 LOWER, UPPER = CERTIFICATES["lower-bound"], CERTIFICATES["upper-bound"]
@@ -84,10 +85,10 @@ def test_smtlib_answers_come_first(assertion, answer, code):
     assert (done.stdout.splitlines()[0], done.returncode) == (answer, code)
 
 
-def on_a_terminal(*arguments):
+def on_a_terminal(*arguments, env=os.environ):
     master, terminal = pty.openpty()
     process = subprocess.Popen([*WSOSCERT, *arguments], stdout=terminal, stderr=terminal,
-                               env=os.environ | {"TERM": "xterm", "COLUMNS": "150"})
+                               env=env | {"TERM": "xterm", "COLUMNS": "150"})
     os.close(terminal)
     shown = b""
     with open(master, "rb", buffering=0) as screen, pytest.raises(OSError):  # at the end of the output
@@ -99,9 +100,10 @@ def on_a_terminal(*arguments):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads a terminal as Linux ends it")
 def test_progress_shows_on_a_terminal_unless_quiet():
-    Path("open.txt").write_text("prove (x^2 - 2)^2 + (y - x)^2 > 0")
-    assert "0:00:0" in on_a_terminal("prove", "open.txt", "--timeout", "2")
-    assert "0:00:0" not in on_a_terminal("prove", "open.txt", "--timeout", "1", "--quiet")
+    Path("open.txt").write_text("prove x >= 0" + HANG)
+    env = starting_with(HANGING)
+    assert "0:00:0" in on_a_terminal("prove", "open.txt", "--timeout", "0.5", env=env)
+    assert "0:00:0" not in on_a_terminal("prove", "open.txt", "--timeout", "0.5", "--quiet", env=env)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads a terminal as Linux ends it")
