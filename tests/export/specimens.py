@@ -4,15 +4,16 @@ import random
 from functools import cache
 from itertools import combinations_with_replacement
 
-from flint import fmpq
+from flint import fmpq, fmpq_mat
 from support import EVERY_CERTIFICATE, accepted
 
 import wsoscert
 from wsoscert.check.certificate import Block, Branch, Certificate, Identity
 from wsoscert.check.polynomial import Poly, sum_of_products
+from wsoscert.check.proof import sum_of_squares
 from wsoscert.check.statement import NOUGHT, Choice, Comparison, Compound, Problem, hypotheses_of
 from wsoscert.core.formulas import TRUE
-from wsoscert.core.polynomials import UNIT
+from wsoscert.core.polynomials import UNIT, chebyshev_of
 from wsoscert.formats.certificate_json import write_certificate
 from wsoscert.formats.terms import Terms
 
@@ -140,6 +141,15 @@ def products(degree):
     triangle = tuple(Comparison(side, ">=") for side in sides)
     return checked(Problem(("x", "y"), "prove", NOUGHT, triangle, Comparison(total, ">=")),
                    [Identity({}, (3,), tuple(blocks), hypotheses=(0, 1, 2, 3))])
+
+
+def chebyshev_squares(degree):
+    """One long series squared, and a Gram matrix over Chebyshev polynomials."""
+    basis = tuple(chebyshev_of(Y, k) for k in (0, 3, degree - 1, degree))
+    blocks = (Block.square((), Poly.sum(chebyshev_of(Y, k).scaled(k - 7) for k in range(degree + 1))),
+              Block((), basis, fmpq_mat([[4, 1, 0, -1], [1, 5, 2, 0], [0, 2, 6, 1], [-1, 0, 1, 7]])))
+    problem = Problem(("x", "y"), "prove", NOUGHT, (), Comparison(sum_of_products(map(sum_of_squares, blocks)), ">="))
+    return checked(problem, [Identity({}, (0,), blocks, hypotheses=(0,))])
 
 
 def false_twins():

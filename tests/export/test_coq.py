@@ -69,7 +69,8 @@ def test_any_statement_and_any_shape_of_proof(compiled, monkeypatch):
     monkeypatch.setattr(coq_proof, "_DEEPEST", 12)  # so that small proofs come in parts, as large ones do
     assert_compiles(compiled, map(coq_theorem, [
         specimens.odd_names(), specimens.shared_terms(18), specimens.chain_of_lemmas(3000 if IS_LONG else 30),
-        specimens.products(6), *map(specimens.random_statement, range(200 if IS_LONG else 8))]))
+        specimens.products(6), specimens.chebyshev_squares(18),
+        *map(specimens.random_statement, range(200 if IS_LONG else 8))]))
 
 
 @needs_coq

@@ -53,7 +53,8 @@ def test_every_kind_is_accepted(name, verdict):
 
 def test_any_statement_and_any_shape_of_proof(verdict):
     for certificate in [specimens.odd_names(), specimens.shared_terms(30), specimens.chain_of_lemmas(1200),
-                        specimens.products(20), *map(specimens.random_statement, range(400 if IS_LONG else 20))]:
+                        specimens.products(20), specimens.chebyshev_squares(100),
+                        *map(specimens.random_statement, range(400 if IS_LONG else 20))]:
         assert verdict(python_script(certificate)).startswith("proved:")
 
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import reduce
 from itertools import groupby
+from math import isqrt
 from typing import NamedTuple
 
 from flint import fmpq
@@ -12,12 +13,13 @@ from ..check.certificate import Branch, Certificate, Identity
 from ..check.polynomial import ONE, Monomial, Poly
 from ..check.proof import children, chosen, walk
 from ..core.limits import room_to_nest
-from ..core.polynomials import UNIT, content
+from ..core.polynomials import UNIT, chebyshev_of, content, to_dense
 from .coq_statement import expr, formula_data, number
 from .squares import Square
 from .whole import Term, WholeIdentity, whole_identity
 
 _DEEPEST, _LONGEST = 150, 20_000  # levels and characters of one definition; Coq's stack does not hold much deeper terms
+_TWO_VARIABLES_FROM = 16  # the degree of a Chebyshev series; below it, its coefficients are short as they are
 
 
 class _Text(NamedTuple):
@@ -51,6 +53,25 @@ def tree_data(certificate: Certificate) -> list[str]:
 
 def _indices(indices: Sequence[int]) -> str:
     return f"[{'; '.join(map(str, indices))}]%N"
+
+
+def _in_two_variables(basis: Sequence[Poly]) -> tuple[list[Poly], list[Poly]] | None:
+    """([T, z], the basis in these two), for Chebyshev series in z, where T has about the root of their degree.
+
+    Coq multiplies bit by bit, and in T and z the coefficients are far shorter than in z alone.
+    """
+    variables, degree = set().union(*(p.variables() for p in basis)), max(p.degree() for p in basis)
+    if len(variables) != 1 or degree < _TWO_VARIABLES_FROM:
+        return None
+    z = Poly.variable(*variables)
+    divisor, found = to_dense(T := chebyshev_of(z, isqrt(degree))), []
+    for rest in map(to_dense, basis):
+        terms: dict[Monomial, fmpq] = {}
+        for k in range(degree // T.degree() + 1):
+            rest, digit = divmod(rest, divisor)
+            terms |= {tuple(pair for pair in ((0, k), (1, e)) if pair[1]): c for e, c in enumerate(digit.coeffs())}
+        found.append(Poly(terms))
+    return ([T, z], found) if all(p.is_whole({0, 1}) for p in found) else None
 
 
 class _Writer:
@@ -101,13 +122,18 @@ class _Writer:
                 sums += [(term.c, self._squares(term)) for term in group]
         return self._added(sums)
 
+    def _list(self, polynomials: Sequence[Poly]) -> _Text:
+        return reduce(lambda rest, p: self.apply("cons", self._poly(p), rest), reversed(polynomials), _Text("nil"))
+
     def _squares(self, term: Term) -> _Text:
+        if shorter := _in_two_variables(term.basis):
+            images, basis = shorter
+            return self.apply("Over", self._list(images), self._squares(term._replace(basis=basis)))
         if len(term.basis) == 1:
             return _Text("One") if term.basis == [UNIT] else self.apply("Square", self._poly(term.basis[0]))
         # Coq multiplies each basis polynomial by a sum of the later ones, which is shorter if the basis is reversed.
-        basis = reduce(lambda rest, p: self.apply("cons", self._poly(p), rest), term.basis, _Text("nil"))
         squares = [self._square(Square(c, [(len(term.basis) - 1 - j, a) for j, a in q])) for c, q in term.squares]
-        return self.apply("Over", basis, self._scaled(*self._added(squares)))
+        return self.apply("Over", self._list(term.basis[::-1]), self._scaled(*self._added(squares)))
 
     def _square(self, square: Square) -> _Sum:
         c, combination = square
