@@ -95,6 +95,7 @@ def random_statement(seed):
 def odd_names():
     terms, names = Terms(), list(map(Poly.variable, range(len(ODD_NAMES))))
     piece = terms.choose(Compound("iff", (Comparison(names[22], "!=", names[23]), Comparison(X, ">"))), X, Y)
+    piece += terms.choose(Comparison(X, "!="), terms.quotient(Y, X), X)  # its test is its condition
     claim = Comparison(Poly.sum(names), ">", terms.root(X, 2) + terms.root(Y, 4) + piece)
     return roll_call(terms, ODD_NAMES, "prove", claim, [], [1, 2, 5])
 

@@ -9,7 +9,7 @@ import specimens
 from specimens import HUGE, kind
 from support import EVERY_CERTIFICATE, IS_LONG
 
-from wsoscert.export import coq_proof
+from wsoscert.export import coq_proof, coq_statement
 from wsoscert.export.coq import coq_file, coq_preamble, coq_theorem
 from wsoscert.export.coq_statement import coq_names
 
@@ -67,6 +67,7 @@ def test_every_kind_proves_the_users_theorem(compiled):
 @needs_coq
 def test_any_statement_and_any_shape_of_proof(compiled, monkeypatch):
     monkeypatch.setattr(coq_proof, "_DEEPEST", 12)  # so that small proofs come in parts, as large ones do
+    monkeypatch.setattr(coq_statement, "_GROUP", 9)
     assert_compiles(compiled, map(coq_theorem, [
         specimens.odd_names(), specimens.shared_terms(18), specimens.chain_of_lemmas(3000 if IS_LONG else 30),
         specimens.products(6), specimens.chebyshev_squares(18),

@@ -20,6 +20,7 @@ _KEYWORDS = ("_|IF|S?Prop|Set|Type|Axiom|(Co)?Fixpoint|Definition|Eval|Hypothesi
              "|with")
 _RESERVED = re.compile(f"{_KEYWORDS}|R|Z|False|IZR|sqrt|root|cbrt|Rabs|Rmin|Rmax|negb|implb")
 _LONGEST_IN_PLACE = 2_000  # characters; shared terms could otherwise make the text exponentially long
+_GROUP = 1_000  # terms; Coq's stack does not hold a sum of many thousands unless brackets split it
 NEVER = Compound("never", ())
 
 
@@ -87,6 +88,8 @@ class Speller:
         return reduce(lambda rest, text: f"{_FUNCTIONS[operation]} {_atom(text)} {_atom(rest)}", reversed(texts))
 
     def polynomial(self, p: Poly) -> str:
+        if len(p.terms) > _GROUP:
+            return " + ".join(f"({self.polynomial(group)})" for group in _groups(p))
         terms = list[tuple[bool, str]]()
         for negative, c, monomial in signed_terms(p):
             is_whole = c == 1 and [e for _, e in monomial] == [1] and (terms or not negative)
@@ -117,6 +120,11 @@ class Speller:
         return reduce(lambda rest, text: _TESTS[formula.connective].format(f"({text})", f"({rest})"), reversed(texts))
 
 
+def _groups(p: Poly) -> list[Poly]:
+    monomials = [monomial for _, _, monomial in signed_terms(p)]
+    return [Poly({m: p[m] for m in monomials[i : i + _GROUP]}) for i in range(0, len(monomials), _GROUP)]
+
+
 def _atom(text: str) -> str:
     return text if re.fullmatch(r"[\w']+", text) else f"({text})"
 
@@ -129,6 +137,8 @@ def number(n: fmpz | fmpq) -> str:
 
 def expr(polynomial: Poly) -> str:
     """The very tree that Coq parses from `Speller.polynomial`."""
+    if len(polynomial.terms) > _GROUP:
+        return reduce(lambda total, group: f"(Add {total} {group})", map(expr, _groups(polynomial)))
     operators, terms = [], list[str]()
     for negative, c, monomial in signed_terms(polynomial):
         factors = [f"(Var {v})" if e == 1 else f"(Pow {v} {e})" for v, e in monomial]

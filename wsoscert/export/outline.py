@@ -185,7 +185,8 @@ class Outline:
         if node.uses:
             return f", by {self._notation.math(self._label(node.uses[0]))}"
         if isinstance(node.node, Branch) and isinstance(node.node.on, Poly):
-            return f", as {self._notation.math(self._notation.polynomial(node.node.on))} is whole"
+            names = [self._notation.math(self._notation.names[v]) for v in sorted(node.node.on.variables())]
+            return f", as {', '.join(names)} {'are' if names[1:] else 'is'} whole" * bool(names)
         return ""
 
 
