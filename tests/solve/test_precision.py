@@ -121,7 +121,7 @@ def test_each_case_names_its_result(text, basis, result, is_estimate):
 
 
 def test_epsilon_is_the_distance_to_the_minimum():
-    found = wsoscert.bound("x^3 - 3*x; x in [0, 3]", tol="1e-20")
+    found = wsoscert.bound("x^3 - 3*x; x in [0, 3]", tol="1e-20", degree=4)
     epsilon = a_priori_bound(accepted(found.certificate.text)).epsilon
     assert 0.97 < Fraction(int(epsilon.p), int(epsilon.q)) / (-2 - found.bound) <= 1
 
