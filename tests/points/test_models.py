@@ -74,6 +74,21 @@ def test_a_point_with_many_equalities_and_inequalities():
     assert all(sum((point[x] - point[y]) ** 2 for x, y in pair) >= 1 for pair in pairs)
 
 
+def test_one_negative_term_among_many_wins_far_away():
+    rng, names = random.Random(0), [f"x{i}" for i in range(10)]
+    positive = " + ".join("*".join(rng.sample(names, 4) + rng.choices(names, k=4)) for _ in range(200))
+    point = refuted(f"prove {positive} >= 1e-9*x0**5*x1**3; {', '.join(names)} > 0").point
+    assert min(point.values()) > 0 and 10**9 * eval(positive, {}, point) < point["x0"] ** 5 * point["x1"] ** 3
+
+
+def test_a_rigid_figure():
+    """Six unit discs around a seventh all touch, and no rational point is left."""
+    lines = [f"x{i}^2 + y{i}^2 = 1" for i in range(6)]
+    lines += [f"(x{i} - x{j})^2 + (y{i} - y{j})^2 >= 1" for i, j in combinations(range(6), 2)]
+    found = refuted(";".join(["prove 0 > 1", *lines]))
+    assert found.approximate and abs(sum(found.point[f"x{i}"] for i in range(6))) < 1e-13
+
+
 def test_a_template_with_multipliers():
     """An invariant a*x + b*y + c >= 0 of (x, y) -> (x + 1, y + 2) from (0, 0), which excludes y >= 2*x + 1."""
     problem = parse("\n".join(["prove 0 > 1", "c >= 0", "k, m, n >= 0", "a = k*a", "b = k*b", "a + 2*b + c >= k*c",

@@ -13,7 +13,7 @@ from .terrain import Terrain
 _STEPS = 25
 _MARGIN, _LEAST_MARGIN = 0.2, 1e-3  # of the logarithm, for inequalities at the first and the last step
 _LONGEST = 3  # logarithm of the factor by which a name may change in one step
-_LOPSIDED = 1 - 1e-15  # the share of one sign beyond which floats do not see the other
+_ENDLESS = 1e3  # for the logarithm where all terms have one sign
 
 
 def balanced(terrain: Terrain, X: Array) -> Work[Array]:
@@ -21,24 +21,20 @@ def balanced(terrain: Terrain, X: Array) -> Work[Array]:
     with np.errstate(all="ignore"):
         Z = terrain.filled(X)
     for margin in np.geomspace(_MARGIN, _LEAST_MARGIN, _STEPS):
-        yield 2e-4 + 4 * terrain.seconds(2 * len(X)) + 1e-8 * Z.size * (terrain.table.count + terrain.width)
+        yield 2e-4 + 3 * terrain.seconds(len(X)) + 1e-8 * Z.size * (terrain.table.count + terrain.width)
         Z = _step(terrain, Z, margin)
     return Z[:, terrain.free]
 
 
 @np.errstate(all="ignore")
 def _step(terrain: Terrain, Z: Array, margin: float) -> Array:
-    table, logic, atoms = terrain.table, terrain.logic, terrain.rows - 1
-    sizes = table.sizes(Z)[:, 1:]
-    shares = np.nan_to_num(table.values(Z)[:, 1:] / sizes)
-    slopes = (table.jacobian(Z)[:, 1:] * Z[:, None] -
-              shares[:, :, None] * table.absolute.jacobian(np.abs(Z))[:, 1:] * np.abs(Z)[:, None]) / sizes[:, :, None]
-    residuals = np.arctanh(np.clip(shares, -_LOPSIDED, _LOPSIDED))
+    logic, atoms = terrain.logic, terrain.rows - 1
+    values, J = (part[:, 1:] for part in terrain.table.logarithms(Z))
+    residuals = np.nan_to_num(values, posinf=_ENDLESS, neginf=-_ENDLESS)
     residuals[:, :atoms] = logic.shortfalls(residuals[:, :atoms] - margin * ~logic.is_equality)
-    is_active = np.abs(shares) < _LOPSIDED
+    is_active = np.isfinite(values) & np.isfinite(J).all(axis=2)
     is_active[:, :atoms] &= logic.chosen(residuals[:, :atoms] ** 2) & (logic.is_equality | (residuals[:, :atoms] < 0))
-    A = np.where(is_active[:, :, None] & np.isfinite(slopes), slopes / (1 - shares**2)[:, :, None], 0)
-    A, residuals = np.clip(A, -1e4, 1e4), residuals * is_active
+    A, residuals = np.where(is_active[:, :, None], J, 0), residuals * is_active
     damping = 1e-4 + 0.01 * np.sqrt((residuals**2).sum(axis=1))
     H = A.swapaxes(1, 2) @ A + damping[:, None, None] * np.eye(terrain.width)
     step = np.linalg.solve(H, -A.swapaxes(1, 2) @ residuals[:, :, None])[:, :, 0]

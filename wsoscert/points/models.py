@@ -27,6 +27,7 @@ _SAMPLES = 300
 _MOST_STARTS, _STEP_ENTRIES = 24, 100_000  # a batch is as large as keeps its Jacobians within these
 _NEAR = 1e-4  # a miss that may be due to rounding, or to boundaries that touch
 _TRIES = 4  # at making an end exact, in one round
+_LONG = 20_000  # a table this long is balanced in every round, as that costs far less than a projection
 _LINES = 6  # through a near miss
 _FLOORS = (1, 1, 1, 1e-2, 1e-6)  # lengths under which a name counts as near zero
 
@@ -54,7 +55,7 @@ class Models:
                 yield from self._try(end)
             if not self._found:
                 X = np.vstack([X[np.argsort(costs, kind="stable")[: starts // 3]], X[: starts - starts // 3]])
-                if number % 3 == 1 and terrain.is_smooth:
+                if (number % 3 == 1 or terrain.table.length > _LONG) and terrain.is_smooth:
                     X = self.sampler.inside((yield from balanced(terrain, X)))
                 ends = yield from searched(self.sampler, self._projected, X, terrain.limits, 3)
                 if not self._found and number & (number + 1) == 0:  # ever more seldom, as tight claims always come near

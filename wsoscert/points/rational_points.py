@@ -13,6 +13,7 @@ from ..check.polynomial import ZERO, Poly
 from ..core.polynomials import derivative_of, to_dense, value_at
 
 Point = dict[int, fmpq]
+_MOST_GROWTH, _SHORT_BITS = 100, 40  # of the length of the numbers, counted from at least this
 _SMALL = [fmpq(p, q) * sign for p, q in ((1, 1), (2, 1), (1, 2), (3, 1), (3, 2), (4, 1), (5, 1)) for sign in (1, -1)]
 
 
@@ -20,6 +21,8 @@ def onto_equalities(equalities: Sequence[Poly], point: Point, pinned: set[int]) 
     """`pinned` variables are moved last: they sit on a limit."""
     point, used = dict(point), set(pinned)
     solved_for: dict[int, int] = {}
+    chorded: set[int] = set()  # a second chord would only undo another equality, and triple the digits
+    most_bits = _MOST_GROWTH * max([_SHORT_BITS, *(p.height_bits() for p in (*equalities, *point.values()))])
     for _ in range(len(equalities) + 1):
         broken = [j for j, h in enumerate(equalities) if value_at(h, point)]
         if not broken:
@@ -33,7 +36,12 @@ def onto_equalities(equalities: Sequence[Poly], point: Point, pinned: set[int]) 
                 point[v] -= value_at(h, point) / slopes[v]
                 solved_for[v] = j
             elif h.degree() == 2 and value_at(h, point):
+                if j in chorded:
+                    return None
+                chorded.add(j)
                 point |= _along_chord(h, point, pinned) or _along_chord(h, point, set())
+            if any(point[v].height_bits() > most_bits for v in h.variables()):
+                return None
             used |= h.variables()
     return None
 

@@ -165,6 +165,13 @@ class Rounding:
             return solve(equations if self.terrain.is_smooth else [], guess, rounded)
         return None
 
+    def _by_chords(self, equations: Sequence[Poly], rounded: dict[int, fmpq]) -> Solution | None:
+        if all(p.degree() <= 2 for p in equations) and len(variables_of(equations)) > len(equations):
+            with suppress(LimitError):
+                if moved := onto_equalities(equations, rounded, self.pinned.keys() & rounded.keys()):
+                    return Solution({v: Poly.constant(c) for v, c in moved.items()}, [])
+        return None
+
     def _accepted(self, solution: Solution, guess: Guess, fields: int) -> Point | None:
         values = solution.values(guess)
         if values is None:
@@ -182,9 +189,7 @@ class Rounding:
             solution = self._solved(equations, guess, rounded)
             if solution and solution.core:
                 self._irrational.append((depth, solution, guess))
-                is_quadric = all(p.degree() <= 2 for p in equations) and len(variables_of(equations)) > len(equations)
-                moved = is_quadric and onto_equalities(equations, rounded, self.pinned.keys() & rounded.keys())
-                solution = Solution({v: Poly.constant(c) for v, c in moved.items()}, []) if moved else None
+                solution = self._by_chords(equations, rounded)
             if solution and (point := self._accepted(solution, guess, depth <= _SIMPLE_DEPTH)):
                 return point
         while self._irrational:

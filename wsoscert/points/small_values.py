@@ -24,7 +24,7 @@ _REACH = (64, 4096)  # of the other variables, at least and at most; more would 
 _STRICT = 0.02  # margin of a strict inequality, in its smallest coefficient
 _MOST_COLUMNS, _HIGHEST_DEGREE = 1500, 4
 _NODES = 300  # of the solver's tree; unlike a time limit, this gives the same answer each time
-_LONGEST = 1.5  # seconds; only a guard, as nothing else can run meanwhile
+_LONGEST = 3  # seconds; only a guard, as nothing else can run meanwhile
 _IMPORT_SECONDS, _SECONDS_PER_COLUMN = 0.3, 1e-3
 
 

@@ -4,8 +4,8 @@ As many variables as the equations leave free are rounded, chosen so that the re
 possible. Linear equations and rational roots are solved exactly. What then remains is a square system: the core.
 """
 
-from collections import Counter
 from collections.abc import Container, Iterable, Mapping, Sequence
+from functools import lru_cache
 from math import prod
 from typing import NamedTuple
 
@@ -22,6 +22,7 @@ from .towers import BITS, Tower, Values, polished
 _FIRM, _INDEPENDENT = 1e-2, 1e-6  # a pivot that is taken at once, and one that is still no rounding error
 _FACTORED_UP_TO = 64  # degree of an equation in one variable
 _SUBSTITUTED_UP_TO = 24  # degree that eliminating a variable from a small core may lead to
+_REMEMBERED = 8  # systems; each comes again with every rounding
 _SMALL_CORE = 5  # equations
 
 
@@ -65,10 +66,15 @@ def variables_of(polynomials: Iterable[Poly]) -> list[int]:
     return sorted(set().union(*(p.variables() for p in polynomials)))
 
 
+@lru_cache(maxsize=_REMEMBERED)
+def _table(equations: tuple[Poly, ...], width: int) -> Table:
+    return Table.of(equations, width, scaled=True)
+
+
 @np.errstate(all="ignore")
 def slopes(equations: Sequence[Poly], variables: Sequence[int], guess: Guess) -> tuple[Array, Array]:
     """The Jacobian, and the factor by which each row is scaled: to its terms, so that a double root gives zeros."""
-    table, units = Table.of(equations, len(guess.z), scaled=True), guess.units
+    table, units = _table(tuple(equations), len(guess.z)), guess.units
     J = table.jacobian(guess.z[None])[0] * units
     sizes = table.sizes(np.maximum(np.abs(guess.z), units * _FIRM)[None])[0]
     scales = np.nan_to_num(1 / np.maximum(sizes, np.abs(J).max(axis=1)), posinf=0)
@@ -90,18 +96,25 @@ def pivots(A: Array, order: Iterable[int], clashes: Mapping[int, set[int]] | Non
     return chosen
 
 
-def _free_variables(equations: Sequence[Poly], guess: Guess) -> list[int]:
-    variables = variables_of(equations)
-    places = {v: i for i, v in enumerate(variables)}
-    clashes, degrees = {i: set[int]() for i in places.values()}, Counter[int]()
+@lru_cache(maxsize=_REMEMBERED)
+def _structure(equations: tuple[Poly, ...]) -> tuple[dict[int, set[int]], dict[int, int]]:
+    """By the variables' places: those with which each shares a monomial, itself too if it has a power; its degree."""
+    places = {v: i for i, v in enumerate(variables_of(equations))}
+    clashes, degrees = {i: set[int]() for i in places.values()}, dict.fromkeys(places.values(), 1)
     for monomial in {monomial for p in equations for monomial in p.terms}:
-        for v, e in monomial:
-            clashes[places[v]] |= {places[u] for u, _ in monomial if u != v or e > 1}
-            degrees[v] = max(degrees[v], e)
-    order = sorted(variables,
-                   key=lambda v: (degrees[v] <= _FACTORED_UP_TO, v in guess.kept, len(clashes[places[v]]), -v))
-    chosen = pivots(slopes(equations, variables, guess)[0], [places[v] for v in order], clashes)
-    return [v for v in variables if places[v] not in chosen]
+        together = [places[v] for v, _ in monomial]
+        for i, (_, e) in zip(together, monomial, strict=True):
+            clashes[i].update(together)
+            degrees[i] = max(degrees[i], e)
+    return {i: others - {i} if degrees[i] == 1 else others for i, others in clashes.items()}, degrees
+
+
+def _free_variables(equations: Sequence[Poly], guess: Guess) -> list[int]:
+    variables, (clashes, degrees) = variables_of(equations), _structure(tuple(equations))
+    order = sorted(clashes,
+                   key=lambda i: (degrees[i] <= _FACTORED_UP_TO, variables[i] in guess.kept, len(clashes[i]), -i))
+    chosen = pivots(slopes(equations, variables, guess)[0], order, clashes)
+    return [v for i, v in enumerate(variables) if i not in chosen]
 
 
 def _linear_images(equations: Sequence[Poly]) -> dict[int, Poly] | None:

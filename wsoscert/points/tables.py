@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,11 @@ from ..core.rationals import to_float
 
 Array = np.ndarray
 _Term = tuple[int, Monomial, float]  # the sum that it belongs to, its monomial and its coefficient
+
+
+def length_of(monomials: Iterable[Monomial]) -> int:
+    """A measure of work: a term with k factors has k derivatives, each with as many factors."""
+    return sum(1 + len(m) ** 2 // 6 for m in monomials)
 
 
 class _Sums:
@@ -48,9 +53,10 @@ def _derivatives(terms: Sequence[_Term], width: int) -> list[_Term]:
 
 class Table:
     def __init__(self, terms: Sequence[_Term], count: int, width: int) -> None:
-        self.count, self.width, self.length = count, width, len(terms)
-        self._terms = terms
-        self._sums = _Sums([*terms, *((i, (), 0.0) for i in set(range(count)) - {i for i, _, _ in terms})])
+        self.count, self.width, self.length = count, width, length_of(m for _, m, _ in terms)
+        zeros = [(i, (), 0.0) for i in set(range(count)) - {i for i, _, _ in terms}]
+        self._terms = sorted([*terms, *zeros], key=lambda term: term[0])
+        self._sums = _Sums(self._terms)
 
     @staticmethod
     def of(polynomials: Sequence[Poly], width: int, *, scaled: bool = False) -> Table:
@@ -67,8 +73,20 @@ class Table:
         return self._sums.added(np.abs(self._sums.terms(Z)))[:, : self.count]
 
     @cached_property
-    def absolute(self) -> Table:
-        return Table([(i, m, abs(c)) for i, m, c in self._terms], self.count, self.width)
+    def _factors(self) -> Array:
+        """For each factor of each term: the term's number, its place in a Jacobian, and its exponent."""
+        return np.array([(k, i * self.width + v, e) for k, (i, m, _) in enumerate(self._terms) for v, e in m],
+                        int).reshape(-1, 3).T
+
+    def logarithms(self, Z: Array) -> tuple[Array, Array]:
+        """Of the positive terms' sum over the negative terms', and the Jacobian of that by the names' logarithms."""
+        terms, (term, place, exponent), area = self._sums.terms(Z), self._factors, self.count * self.width
+        values, J = np.zeros((len(Z), self.count)), np.zeros((len(Z), self.count, self.width))
+        for sign in (1, -1):
+            sums = self._sums.added(side := np.maximum(sign * terms, 0))
+            slopes = np.array([np.bincount(place, column[term] * exponent, area) for column in side.T])
+            values, J = values + sign * np.log(sums), J + sign * slopes.reshape(J.shape) / sums[:, :, None]
+        return values, J
 
     @cached_property
     def _first(self) -> _Sums:

@@ -22,6 +22,7 @@ from ..core.work import Work
 from ..points.curves import find_curve
 from ..points.models import Models
 from ..points.simplify import simplified
+from ..points.tables import length_of
 from ..points.witness import Explorer
 from .claims import Claim
 from .goal import Goal
@@ -59,8 +60,12 @@ def by_counterexample(goal: Goal) -> list[Ladder[Finding]]:
     return ladders
 
 
+def _length(case: Case) -> int:
+    return length_of(m for g, _ in case.comparisons() for m in g.terms)
+
+
 def _by_local_search(problem: Problem, case: Case) -> Work[Point | None]:
-    yield 1e-3 + 2e-5 * sum(len(g.terms) for g, _ in case.comparisons())
+    yield 1e-3 + 1e-5 * _length(case)
     return (yield from Models(problem, [*case.comparisons(), *case.choices]).search())
 
 
@@ -115,7 +120,7 @@ def _by_roots(problem: Problem, claim: Claim) -> Work[Point | None]:
 
 def _by_descent(problem: Problem, goal: Goal) -> Work[Point | None]:
     """Minimize f from many starts. Near zero, look closely: the claim may fail by very little, or at one point."""
-    yield 0
+    yield 1e-4 * _length(goal.case)  # one descent; later ones are charged once their steps are known
     claim = goal.claim
     explorer = Explorer(claim.domain, claim.f)
     close_looks, is_enclosed = 0, enclosed_variables(claim.domain) >= set(explorer.variables)
