@@ -11,6 +11,7 @@ from wsoscert.certify.evidence import counterexample
 from wsoscert.certify.seal import sealed
 from wsoscert.core.case import Case
 from wsoscert.search import face_first
+from wsoscert.search.bound import bound
 from wsoscert.search.enclosure import Enclosure
 from wsoscert.search.face_first import by_face_bound, by_face_proof
 from wsoscert.search.goal import Goal
@@ -102,3 +103,15 @@ def test_a_rough_bound_where_the_newton_path_is_out_of_reach(monkeypatch):
 def test_a_flag_that_asks_for_a_dual_vector_keeps_it_out(options):
     assert bound_of(f"minimize {MINIMA_OF_SEVEN['free']}", **options).bound is None
     assert bound_of(f"minimize {MINIMA_OF_SEVEN['free']}", degree=4).status == "bounded"
+
+
+def test_a_large_problem_takes_this_way_by_default(monkeypatch):
+    monkeypatch.undo()
+    rng, names = random.Random(0), [f"x{i}" for i in range(10)]
+    terms = ["*".join([f"{rng.randint(-9, 9):+}", *m])
+             for d in range(5) for m in combinations_with_replacement(names, d)]
+    text = f"minimize {' '.join(terms)}\n{'^2 + '.join(names)}^2 <= 1"
+    first, by_newton = (bound(parse(text), Session(read_options(basis=basis), lambda _: None))
+                        for basis in ("auto", "monomial"))
+    assert first.tight and first.iterations == 0 and by_newton.dual_bits
+    assert abs(first.bound - by_newton.bound) < 1e-9 * abs(first.bound)

@@ -21,6 +21,7 @@ from .pruning import prune
 from .quotient import Quotient, monomials
 from .sparsity import DegreeCaps, SignSymmetry, cliques
 
+SPARSE_FROM_PARTS = 4  # a Newton system is factored as dense unless it is this much larger than its largest block
 _SPLITTING_PAYS_FROM = 80  # dimensions; below it the cone is the paper's, whole
 _CAPS_PAY_FROM = 300  # dimensions
 _CAPPED_SHARE = 0.6  # of the monomials; a cone that keeps more saves too little to be tried apart
@@ -189,7 +190,7 @@ class Plan:
     def newton_size(self) -> int:
         """The side of the largest dense matrix in the Newton system."""
         widest = max(comb(len(clique) + self.degree, self.degree) for clique in self.cliques)
-        return min(self.dimension, widest)
+        return widest if SPARSE_FROM_PARTS * widest <= self.dimension else self.dimension
 
     def seconds(self) -> float:
         """A rough forecast for building the cone and following its path in float64."""

@@ -13,6 +13,7 @@ from ..certify.evidence import rational_point
 from ..check import limits
 from ..check.polynomial import ZERO, Poly
 from ..cone.plan import Plan
+from ..cone.quotient import Quotient
 from ..core.argument import Leaf
 from ..core.case import Case
 from ..core.polynomials import UNIT
@@ -36,7 +37,9 @@ _PAYS_FROM = 700  # dimensions of the cone
 _LEAST_CLIQUE = 400  # dimensions; on smaller cliques a Newton step costs little more than a first-order one
 _SHARE, _LEAST_BUDGET = 0.15, 0.25  # of the Newton path's forecast, and in seconds: what a failure may cost
 _USUAL_STEPS = 60
-_RELUCTANCE = 0.2  # so that the whole budget is spent before the Newton path would start
+_ENTRY_SECONDS = 5e-6  # to build one entry of a block
+_MANY_TERMS = 200  # a shorter polynomial often yields to cheaper strategies, and a longer one seldom does
+_EAGER, _RELUCTANT = 0.2, 2  # for the long and the short; in `bound`, both end before the Newton path would start
 _OUT_OF_REACH = 100  # seconds for the Newton path, from which a bound that is not the cone's best is welcome too
 _RETREATS = (fmpq(1, 20), fmpq(1, 4), fmpq(1))  # from the rough optimum, as shares of its depth under the constant term
 # Under the minimum, in units of the Gram matrices: floats cannot resolve less, and more would disturb the face.
@@ -61,8 +64,8 @@ def _may_be_slow(variables: int, degree: int, options: Options) -> bool:
 
 def _ladder(domain: Domain, targets: Sequence[Poly], options: Options,
             search: Callable[[Space, Plan], Work[Finding | None]]) -> list[Ladder[Finding]]:
-    def work(plan: Plan) -> Work[Finding | None]:
-        yield 0
+    def work(plan: Plan, building: float) -> Work[Finding | None]:
+        yield building
         cone = plan.build(for_newton=False)
         coefficients = cone.coefficients(t)
         fits = () in cone.index and any(coefficients) and cone.spans(coefficients) and cone.spans(UNIT.terms)
@@ -71,14 +74,19 @@ def _ladder(domain: Domain, targets: Sequence[Poly], options: Options,
     def attempts() -> Iterator[Attempt[Finding]]:
         plan = next(plans(domain, targets, options), None)
         if plan and plan.dimension >= _PAYS_FROM and plan.newton_size() >= _LEAST_CLIQUE \
-                and max(slot.count() for slot in plan.slots) <= limits.BLOCK_SIZE.most:
-            budget = max(_SHARE * plan.seconds(), _LEAST_BUDGET)
-            forecast = min(_USUAL_STEPS * sum(step_seconds(slot.count(), 1) for slot in plan.slots), budget)
-            yield Attempt(plan_name(plan, "the face of the minimizers"), forecast, within(budget, work(plan)), True)
+                and max((slot.count() for slot in plan.slots), default=0) <= limits.BLOCK_SIZE.most:
+            building = _ENTRY_SECONDS * sum(slot.count() ** 2 for slot in plan.slots)
+            budget = building + max(_SHARE * plan.seconds(), _LEAST_BUDGET)
+            forecast = min(building + _USUAL_STEPS * sum(step_seconds(slot.count(), 1) for slot in plan.slots), budget)
+            yield Attempt(plan_name(plan, "the face of the minimizers"), forecast,
+                          within(budget, work(plan, building)), essential=is_long)
 
     t = targets[0]
-    applies = not t.is_constant() and _may_be_slow(len(domain.variables(t)), lowest_degree(domain, t), options)
-    return [Ladder(_RELUCTANCE, attempts(), 0)] if applies else []
+    is_long = len(t.terms) >= _MANY_TERMS
+    if t.is_constant() or not _may_be_slow(len(domain.variables(t)), lowest_degree(domain, t), options) \
+            or not (is_long or Quotient.divides_freely(domain.equalities)):
+        return []
+    return [Ladder(_EAGER, attempts(), 0) if is_long else Ladder(_RELUCTANT, attempts())]
 
 
 def _bound(enclosure: Enclosure, space: Space, plan: Plan) -> Work[Bounded | None]:

@@ -108,8 +108,9 @@ class _Line:
             series, growths = Family(is_chebyshev).series(f(fmpq_poly([shift, 1]))), list[float]()
             ends = [None if end is None else end - shift for end in (low, high)]
             for _ in range(2):  # a deep minimum, once it is known, moves the roots outward
-                depth = max(abs(series[0] - self.least), abs(series[0])) or abs(series[n])
-                growth = round(_FINENESS * log2(depth / series[n]) / n) / _FINENESS
+                sizes = [max(abs(series[0] - self.least), abs(series[0])), *series.coeffs()[1:]]
+                k = next(k for k, size in enumerate(sizes) if size)
+                growth = round(_FINENESS * log2(sizes[k] / sizes[n]) / max(n - k, 1)) / _FINENESS
                 growth = max(growth, 0) if is_chebyshev else growth
                 if abs(growth) < _MOST_GROWTH and all(abs(growth - other) * n > _SAME_GROWTH for other in growths):
                     growths.append(growth)

@@ -8,6 +8,7 @@ import numpy as np
 from flint import fmpq
 
 from ..cone.cone import Cone
+from ..cone.plan import SPARSE_FROM_PARTS
 from ..cone.table import Table
 from ..core.machine import require_memory
 from .arithmetic import Arithmetic, Array, Float64, Scalar
@@ -211,7 +212,7 @@ def _add_block(H: Array, places: Array, block: Array) -> None:
 
 def is_sparse(cone: Cone) -> bool:
     """Whether the Newton system is large and mostly zero."""
-    if cone.U < _SPARSE_FROM or max(len(part.rows) for part in cone.parts) * 4 > cone.U:
+    if cone.U < _SPARSE_FROM or max(len(part.rows) for part in cone.parts) * SPARSE_FROM_PARTS > cone.U:
         return False
     return sum(len({term for row in part.rows for term in row}) ** 2 for part in cone.parts) < cone.U**2 // 5
 
