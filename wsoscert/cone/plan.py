@@ -201,7 +201,8 @@ class Plan:
             rows, terms = min(slot.count(), 10**9), min(slot.count(2), 10**9)
             kernel = 2 * rows if self.family == "chebyshev" and len(slot.variables) == 1 else terms * share
             blocks += 1e-3 + rows**2 * share * (1e-5 + 4e-8 * kernel)
-        return 0.02 + 2e-10 * side**2 * total + 1e-7 * side**2 + blocks
+        assembly = 1.5e-6 * side * total if side < total else 1e-7 * side**2  # sparse matrices, or a dense one
+        return 0.02 + 2e-10 * side**2 * total + assembly + blocks
 
     def build(self, *, for_newton: bool = True) -> Cone:
         side = self.newton_size()
