@@ -32,6 +32,7 @@ def refuted(text, seconds=3):
     ("prove |x - y| + |x + y| > 2*max(x, y); x > 1", lambda x, y: x > 1 and abs(x - y) + abs(x + y) <= 2 * max(x, y)),
     ("prove a*b != 391; integer a, b; a, b > 1", lambda a, b: {a, b} == {17, 23}),
     ("prove 1/(x - 1e-30) < 1e50", lambda x: 0 < x - Fraction(1, 10**30) <= Fraction(1, 10**50)),
+    ("prove (x*y - 1)^2 + x^2 >= 1e-20", lambda x, y: (x * y - 1) ** 2 + x * x < Fraction(1, 10**20)),
     ("prove x*y != 1e200; x > y", lambda x, y: x * y == 10**200 and x > y),
     ("prove sqrt(2)*sqrt(3) > sqrt(6)", lambda: True),
     ("prove sqrt(x) + sqrt(y) != sqrt(8); x = y; x >= 1", lambda x, y: x == y == 2),

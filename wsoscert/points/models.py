@@ -9,7 +9,7 @@ from flint import fmpq
 from ..check.points import Point
 from ..check.statement import Hypothesis, Problem
 from ..core.polynomials import value_at
-from ..core.rationals import from_float, simplest_near
+from ..core.rationals import from_float, log2, power_of_two, simplest_near
 from ..core.work import Work
 from .balancing import balanced
 from .integers import searched
@@ -27,6 +27,7 @@ _SAMPLES = 300
 _MOST_STARTS, _STEP_ENTRIES = 24, 100_000  # a batch is as large as keeps its Jacobians within these
 _NEAR = 1e-4  # a miss that may be due to rounding, or to boundaries that touch
 _TRIES = 4  # at making an end exact, in one round
+_FAR_BITS, _FURTHER = 5, 7  # a coordinate this many bits from 1 is raised to this power
 _LONG = 20_000  # a table this long is balanced in every round, as that costs far less than a projection
 _LINES = 6  # through a near miss
 _FLOORS = (1, 1, 1, 1e-2, 1e-6)  # lengths under which a name counts as near zero
@@ -104,12 +105,21 @@ class Models:
         if end.miss < _NEAR:
             rounding = Rounding(terrain, end)
             self._found = (yield from rounding.point(simple_only=True)) or (yield from rounding.contact())
-        if self._found:
-            return
         radius = fmpq(1, 2**12) if end.miss > _NEAR else fmpq(1, 2**40)
         numbers = {v: fmpq(round(x)) if v in terrain.problem.integers else
                    simplest_near(from_float(x), from_float(abs(x)) * radius) for v, x in enumerate(end.x[:n].tolist())}
-        for v in np.argsort(self.sampler.dice.uniform(n))[:_LINES].tolist():
+        yield from self._along_lines(numbers)
+        far = {v: power_of_two(_FURTHER * log2(c)) * (1 if c > 0 else -1) for v, c in numbers.items()
+               if c and _FAR_BITS < abs(log2(c)) < 10 * _FAR_BITS}
+        if far and end.miss < _NEAR:  # the search was running off: go much further that way
+            simple = {v: c if c.q == 1 else simplest_near(c, abs(c) / 64) for v, c in numbers.items()}
+            yield from self._along_lines(simple | far)
+
+    def _along_lines(self, numbers: dict[int, fmpq]) -> Work[None]:
+        terrain = self.terrain
+        for v in np.argsort(self.sampler.dice.uniform(len(numbers)))[:_LINES].tolist():
+            if self._found:
+                return
             yield 1e-3 + 1e-5 * terrain.table.length
             for values in on_line(terrain.problem, terrain.logic.atoms, numbers, v):
                 yield 1e-4 + 3e-6 * terrain.table.length
