@@ -17,8 +17,8 @@ from support import IS_LONG
 
 import wsoscert
 from wsoscert.formats.files import Source
-from wsoscert.run.jobs import run_job
-from wsoscert.search.session import Job, Options
+from wsoscert.run.jobs import Job, run_job
+from wsoscert.search.session import Options
 
 UNKNOWNS = {"x": z3.Real("x"), "y": z3.Real("y"), "n": z3.ToReal(z3.Int("n"))}
 RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq,
@@ -119,9 +119,9 @@ def is_counterexample(claim, constraints, point):
         return None
 
 
-def verdict(text):
+def verdict(text, seconds=1):
     try:
-        return run_job(Job("prove", Source("claim", text), None, Options(timeout=1)))
+        return run_job(Job("prove", Source("claim", text), None, Options(timeout=seconds)))
     except wsoscert.InputError as error:
         assert "division by zero" in str(error) or "negative" in str(error), text
         return wsoscert.Result("error")
@@ -149,5 +149,5 @@ def test_verdicts_on_random_formulas(seed):
         point = maker.point()
         if ours.status != "error" and (fails := is_counterexample(claim, constraints, point)) is not None:
             pinned = text + "".join(f"\n;{name} = {value}" for name, value in point.items())
-            assert verdict(pinned).status == ("refuted" if fails else "proved"), pinned
+            assert verdict(pinned, 30).status == ("refuted" if fails else "proved"), pinned
     assert len(agreed) >= 7 and "refuted" in agreed

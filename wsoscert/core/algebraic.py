@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from itertools import count
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from flint import arb, ctx, fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
@@ -16,7 +16,7 @@ class Root(NamedTuple):
     place: int  # among its real roots, from 1 for the least
 
 
-Real = fmpq | Root
+Real: TypeAlias = fmpq | Root
 
 
 def _precisions() -> Iterator[int]:

@@ -68,8 +68,8 @@ class Cubes:
             elif self._plan:
                 if solver.is_open(literal := self._plan.pop()):
                     solver.decide(literal)
-            elif literal := solver.next_alternative():
-                solver.decide(literal)
+            elif alternative := solver.next_alternative():
+                solver.decide(alternative)
             elif (cube := (yield from self._examined())) is not None:
                 return cube
 
