@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from itertools import compress, islice
 
+from ..check.polynomial import ONE
 from ..check.statement import NOUGHT, Constraint
 from ..core.argument import Argument, lemma
 from ..core.case import Case
@@ -34,7 +35,7 @@ class Bounding(Subdivision):
     def first_cell(self, cell: Cell, linear: Sequence[Constraint]) -> Work[Proof | None]:
         """The bounds have denominators that vanish at the origin."""
         walls = [facet.fact for facet in cell.facets if facet.fact]
-        found = off_apex(self.known.case, walls) if len(walls) < len(cell.facets) else None
+        found = off_apex(self.known.case, walls, [ONE] * len(walls)) if len(walls) < len(cell.facets) else None
         if found is None:
             return (yield from super().first_cell(cell, linear))
         self.judge.strict.insert(0, found[0])
@@ -53,7 +54,8 @@ class Bounding(Subdivision):
             return proof
         if cut is None and (len(active) < 2 or (self.tangents.margins(points_of(cell)) > NOISE).any()):
             return (yield from super().inside(hearing, linear, curved, blocked))
-        return (yield from self.halved(cell, cell.halves(cut or longest_edge(cell, active)), linear, curved))
+        halves = cell.halves(cut or longest_edge(cell, active))
+        return (yield from self.halved(cell, halves, partial(self.cell, linear=linear, curved=curved)))
 
     def _through_equality(self, cell: Cell, active: Sequence[int]) -> Cut | None:
         tight = self.tangents.is_tight(cell.vertices)

@@ -1,6 +1,7 @@
 """Refute a case by cutting its linear constraints' polyhedron into cells, on each of which some comparison fails."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from flint import fmpq_mat
 
@@ -14,10 +15,12 @@ from ..rewrite.elimination import eliminate_linear
 from ..rewrite.knowledge import Knowledge
 from .cell import Cell, row_of
 from .cuts import Cutter, linear_cut
+from .faces import on_face
 from .judge import Blocked, Hearing, Judge, Proved
 
 MOST_VARIABLES = 9  # the cells around one zero can number the factorial of this
 _DEPTH_PER_VARIABLE = 12  # cuts; deeper than that, a zero is irrational or too flat
+_HIGHEST_LIFT = 2  # a power of the sum of the coordinates, as a multiplier
 _CELL_SECONDS = 5e-4
 Proof = Callable[[], Argument]  # leaves are made only once the whole tree stands
 Halves = tuple[Cell, Cell]
@@ -67,7 +70,7 @@ class Subdivision:
         yield _CELL_SECONDS + self.judge.spent() + self.cutter.spent()
         linear = [fact for fact, _ in crossing]
         if cut := next(filter(None, (linear_cut(values) for _, values in crossing)), None):
-            return (yield from self.halved(cell, cell.halves(cut), linear, curved))
+            return (yield from self.halved(cell, cell.halves(cut), partial(self.cell, linear=linear, curved=curved)))
         return (yield from self.inside(hearing, linear, curved, blocked))
 
     def inside(self, hearing: Hearing, linear: Sequence[Constraint], curved: Sequence[Constraint],
@@ -75,18 +78,33 @@ class Subdivision:
         """On a cell that no linear fact crosses. Once a way looks clear, only its last step is left to the parts."""
         if blocked is None:
             return None
-        if blocked.is_clear and blocked.back and blocked.fact not in curved:
-            return then((yield from self.cell(hearing.cell, linear, [blocked.fact])), blocked.back)
+        if blocked.is_clear and blocked.back:
+            proof = yield from self._by_cuts(hearing.cell, blocked.fact)
+            return then(proof or (yield from self._by_squares(hearing.cell, blocked.fact)), blocked.back)
         halves = self.cutter.halves(hearing.cell, blocked.fact.polynomial, blocked.is_clear)
-        return (yield from self.halved(hearing.cell, halves, linear, curved))
+        return (yield from self.halved(hearing.cell, halves, partial(self.cell, linear=linear, curved=curved)))
 
-    def halved(self, cell: Cell, halves: Halves | None, linear: Sequence[Constraint],
-               curved: Sequence[Constraint]) -> Work[Proof | None]:
+    def _by_cuts(self, cell: Cell, fact: Constraint) -> Work[Proof | None]:
+        verdict = Hearing(self.judge, cell).against(fact)
+        yield _CELL_SECONDS + self.judge.spent() + self.cutter.spent() + (isinstance(verdict, Proved) and verdict.seconds)
+        if not isinstance(verdict, Blocked):
+            return verdict and verdict.argument
+        halves = self.cutter.halves(cell, fact.polynomial, True) if verdict.is_clear else None
+        return (yield from self.halved(cell, halves, partial(self._by_cuts, fact=fact)))
+
+    def _by_squares(self, cell: Cell, fact: Constraint) -> Work[Proof | None]:
+        for lift in range(1 + _HIGHEST_LIFT):
+            if argument := (yield from on_face(cell, fact, lift)):
+                return lambda: argument  # noqa: B023
+        return None
+
+    def halved(self, cell: Cell, halves: Halves | None,
+               search: Callable[[Cell], Work[Proof | None]]) -> Work[Proof | None]:
         if halves is None or cell.depth > _DEPTH_PER_VARIABLE * len(self.variables):
             return None
         (wall,) = (new.fact for new, old in zip(halves[0].facets, cell.facets, strict=True) if new.fact != old.fact)
         assert wall
-        return (yield from _both(wall, self.cell(halves[0], linear, curved), self.cell(halves[1], linear, curved)))
+        return (yield from _both(wall, *map(search, halves)))
 
 
 def then(proof: Proof | None, back: Callable[[Argument], Argument]) -> Proof | None:

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 
+from flint import fmpq
+
 from ..check.polynomial import ONE, Poly
 from ..check.statement import Constraint
-from ..core.argument import Argument, cases, contradiction
+from ..core.argument import Argument, absurdity, cases, contradiction
 from ..core.case import Case
 from ..core.formulas import allows, nonzero, opposite_of
 from ..core.polynomials import UNIT
@@ -14,14 +16,15 @@ from .knowledge import Knowledge
 from .resolution import false_comparison
 
 
-def off_apex(case: Case, walls: Sequence[Constraint]) -> tuple[Constraint, Argument] | None:
-    """That the sum of these linear facts is positive, and the argument against their all being zero."""
+def off_apex(case: Case, walls: Sequence[Constraint], weights: Sequence[fmpq]) -> tuple[Constraint, Argument] | None:
+    """That the weighted sum of these linear facts is positive, and the argument against their all being zero."""
     if any(g[()] for g, _ in walls):
         return None
-    outside, known = Constraint(Poly.sum(g for g, _ in walls), ">"), Knowledge(case)
-    for wall in walls:
-        g, others = wall.polynomial, [(ONE, [other], UNIT) for other in [*walls, opposite_of(outside)] if other != wall]
-        proof = cases(nonzero(g), [contradiction([Constraint(g, ">")], others),
+    outside, known = Constraint(Poly.sum(map(Poly.scaled, (g for g, _ in walls), weights)), ">"), Knowledge(case)
+    terms = [(weight, [fact], UNIT) for fact, weight in zip([*walls, opposite_of(outside)], [*weights, ONE], strict=True)]
+    for number, wall in enumerate(walls):
+        g, others = wall.polynomial, terms[:number] + terms[number + 1 :]
+        proof = cases(nonzero(g), [absurdity([Constraint(g, ">")], weights[number], others),
                                    contradiction([Constraint(-g, ">")], [(ONE, [wall], UNIT)])])
         known.case = known.case.assuming([known.adopt(Constraint(g, "="), proof)])
     for _ in range(len(case.named) + 1):  # each round shows another layer of roots to be zero
