@@ -18,14 +18,14 @@ from .samples import NOISE, points_of
 from .subdivision import Proof, Subdivision, then
 from .tangents import Tangents
 
-_FIRST_DEGREE, _DEGREE_PER_CUT = 24, 4  # that a plan may reach: a smaller cell often allows a cheaper one
+_FIRST_DEGREE, _DEGREE_PER_CUT = 24, 10  # that a plan may reach: a smaller cell often allows a cheaper one
 _MOST_PLANS = 4  # on one cell; a plan fails at once where a root that it divides by may vanish
 _PLAN_SECONDS, _MERGE_SECONDS = 0.01, 1e-4
 
 
 class Bounding(Subdivision):
-    def __init__(self, case: Case) -> None:
-        super().__init__(case)
+    def __init__(self, case: Case, gauge: Constraint | None = None) -> None:
+        super().__init__(case, gauge)
         self.claim, *self.curved = self.curved or [Constraint(NOUGHT, ">=")]
         self.tangents = Tangents(self.claim, self.variables, self.judge.roots)
 
@@ -54,7 +54,8 @@ class Bounding(Subdivision):
             return proof
         if cut is None and (len(active) < 2 or (self.tangents.margins(points_of(cell)) > NOISE).any()):
             return (yield from super().inside(hearing, linear, curved, blocked))
-        halves = cell.halves(cut or longest_edge(cell, active))
+        tight = list(compress(active, self.tangents.is_tight([cell.vertices[k] for k in active])))
+        halves = cell.halves(cut or longest_edge(cell, tight if len(tight) > 1 else active))
         return (yield from self.halved(cell, halves, partial(self.cell, linear=linear, curved=curved)))
 
     def _through_equality(self, cell: Cell, active: Sequence[int]) -> Cut | None:

@@ -47,8 +47,8 @@ Method = Callable[["Hearing"], Verdict]
 class Judge:
     """Works out once for each comparison how it might be refuted."""
 
-    def __init__(self, known: Knowledge) -> None:
-        self.known, self.roots = known, roots_of(known)
+    def __init__(self, known: Knowledge, gauge: Constraint | None) -> None:
+        self.known, self.roots = known, roots_of(known, gauge)
         self.variables = [v for v in known.case.variables() if v not in self.roots]
         self.seconds = 0.0  # by the forecasts, since the last call of `spent`
         self.strict = [fact for fact in known.case.facts if fact.relation == ">" and self.is_linear(fact.polynomial)]
@@ -123,7 +123,9 @@ class Hearing:
         self.judge.seconds += 2 * FORM_SECONDS * len(form)
         parts = [Squares(form)] if is_plain_to_see(form) else with_squares(form)
         if not parts:
-            return Blocked(fact, lambda argument: argument, True)
+            degree, n = form.total_degree(), len(self.cell.facets)
+            is_clear = all(form[tuple(degree * (i == k) for i in range(n))] >= 0 for k in range(n))
+            return Blocked(fact, lambda argument: argument, is_clear)
         proof = refutation(self.cell, fact, parts, self.judge.strict)
         return Proved(proof, _LEAF_SECONDS * (5 + len(form))) if proof else None
 

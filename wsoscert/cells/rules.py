@@ -21,7 +21,8 @@ class Root(NamedTuple):
     """The equality is d r^k - n = 0, with d and n free of r, and d a positive multiple of the facts in `positive`.
 
     `relation` is its polynomial. An equality without a root serves to make polynomials homogeneous: then r is a new
-    variable, which makes `relation` homogeneous, and whose value is 1.
+    variable, which makes `relation` homogeneous, and whose value is 1. An inequality can serve for that too, where it
+    errs on the safe side.
     """
 
     variable: int
@@ -72,16 +73,18 @@ def root_rules(fact: Constraint, root: Root) -> Iterator[Offer]:
             c, q, rest = -c, -q, -rest
         rest = at_one(rest)
         last = Constraint(primitive(-rest), ">" if is_weak else ">=")
-        unit = ratio_of(-rest, last.polynomial) if rest else ONE
+        unit, multiplier = ratio_of(-rest, last.polynomial) if rest else ONE, -at_one(q)
+        safe = [Constraint(multiplier, ">=")] if root.equality.relation != "=" and multiplier else []
 
         def proof() -> Argument:
             sums = [(c * a, [*facts, *weight], at_one(p)) for a, weight, p in terms]
-            multiples = [(root.equality, -at_one(q))]
+            sums += [(ONE, [*safe, root.equality], UNIT)] * len(safe)
+            multiples = [] if safe else [(root.equality, multiplier)]
             if is_weak:
                 return absurdity([last], unit, [(c * scale, [*facts, *[fact] * power], UNIT), *sums], multiples)
             return absurdity([*facts, *[fact] * power], c * scale, [(unit, [last], UNIT), *sums], multiples)
 
-        return Rule([*others, last], proof)
+        return Rule([*others, *safe, last], proof)
 
     def at_one(p: Poly) -> Poly:
         return Poly.sum(by_powers(p, v).values()) if root.is_one() else p

@@ -27,12 +27,15 @@ Halves = tuple[Cell, Cell]
 
 
 class Subdivision:
-    def __init__(self, case: Case) -> None:
+    """`gauge` is an inequality by which to make the others homogeneous, as if it were an equality."""
+
+    def __init__(self, case: Case, gauge: Constraint | None = None) -> None:
         self.known = Knowledge(case)
         eliminate_linear(self.known)
-        self.judge, self.cutter, case = Judge(self.known), Cutter(), self.known.case
+        self.judge, self.cutter, case = Judge(self.known, gauge), Cutter(), self.known.case
+        self._is_too_deep = False  # whether the last cut was refused for that, and not for a point where the fact holds
         self.variables = self.judge.variables
-        inequalities = [fact for fact in case.comparisons() if fact.relation != "="]
+        inequalities = [fact for fact in case.comparisons() if fact.relation != "=" and fact != gauge]
         self.linear = [fact for fact in inequalities if self.judge.is_linear(fact.polynomial)]
         self.curved = [fact for fact in reversed(inequalities) if fact not in self.linear
                        and (fact == case.claim or not self.known.is_implied(fact))]
@@ -79,9 +82,11 @@ class Subdivision:
         if blocked is None:
             return None
         if blocked.is_clear and blocked.back:
+            self._is_too_deep = False
             proof = yield from self._by_cuts(hearing.cell, blocked.fact)
-            return then(proof or (yield from self._by_squares(hearing.cell, blocked.fact)), blocked.back)
-        halves = self.cutter.halves(hearing.cell, blocked.fact.polynomial, blocked.is_clear)
+            if proof or self._is_too_deep:
+                return then(proof or (yield from self._by_squares(hearing.cell, blocked.fact)), blocked.back)
+        halves = self.cutter.halves(hearing.cell, blocked.fact.polynomial, False)
         return (yield from self.halved(hearing.cell, halves, partial(self.cell, linear=linear, curved=curved)))
 
     def _by_cuts(self, cell: Cell, fact: Constraint) -> Work[Proof | None]:
@@ -100,7 +105,8 @@ class Subdivision:
 
     def halved(self, cell: Cell, halves: Halves | None,
                search: Callable[[Cell], Work[Proof | None]]) -> Work[Proof | None]:
-        if halves is None or cell.depth > _DEPTH_PER_VARIABLE * len(self.variables):
+        self._is_too_deep = cell.depth > _DEPTH_PER_VARIABLE * len(self.variables)
+        if halves is None or self._is_too_deep:
             return None
         (wall,) = (new.fact for new, old in zip(halves[0].facets, cell.facets, strict=True) if new.fact != old.fact)
         assert wall

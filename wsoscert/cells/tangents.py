@@ -29,6 +29,7 @@ _HIGHEST_INDEX = 6  # K; the degree of a bound grows with it
 _SHARE = 0.9  # of the margin at a sample that the bounds may give away
 _MOST_BITS = 16  # a ratio of roots at a point of equality is taken as irrational if it needs more
 _SQUARING = 1.5  # squaring costs more than its degree shows: it needs the signs of the parts too
+_TINY = 1e-4  # a ratio of roots under this is zero but for rounding
 _SLOPE_ERROR = fmpq(1, 64)  # allowed in rounding a guess: it enters the bound squared
 
 
@@ -73,7 +74,8 @@ class Tangents:
         middle = [sum(column) for column in zip(*([entry / max(map(abs, vertex)) for entry in vertex]
                                                   for vertex in cell.vertices), strict=True)]
         with np.errstate(all="ignore"):
-            touch, samples = self.values(in_floats(tight or [middle])), self.values(points_of(cell))
+            touches = [self.values(in_floats([point])) for point in (middle, *tight)]
+            samples = self.values(points_of(cell))
             terms = np.array([evaluated(c * power_product(m), samples) for m, c in self.terms.items()])
             room = NOISE * np.abs(terms).sum(axis=0) - terms.sum(axis=0)
             if not (room > 0).all():
@@ -82,7 +84,7 @@ class Tangents:
             found = []
             for reference, is_sloped in product(self.terms, (False, True)):
                 merges = [pair for m in self.terms if m != reference
-                          if (pair := self._merges(m, parts[m], reference, touch, samples, is_sloped, bool(tight)))]
+                          if (pair := self._merges(m, parts[m], reference, touches, samples, is_sloped))]
                 merges.sort(key=lambda pair: (pair[1] / room).max())
                 while merges and not (np.sum([loss for _, loss in merges], axis=0) <= room * _SHARE).all():
                     merges.pop()
@@ -104,12 +106,16 @@ class Tangents:
             prod(index_of(ratio, self.roots) for ratio in ratios if ratio),
             prod(self.roots[v].k for v in {v for ratio in ratios for v in ratio})) * (_SQUARING if len(left) > 1 else 1)
 
-    def _merges(self, monomial: Monomial, parts: Sequence[tuple[Poly, int]], reference: Monomial, touch: Values,
-                samples: Values, is_sloped: bool, is_tight: bool) -> tuple[list[Merge], Array] | None:
-        """With the best guess, and what its bounds give away at the samples."""
+    def _merges(self, monomial: Monomial, parts: Sequence[tuple[Poly, int]], reference: Monomial,
+                touches: Sequence[Values], samples: Values, is_sloped: bool) -> tuple[list[Merge], Array] | None:
+        """With the best guess, and what its bounds give away at the samples. `touches` are the middle of the cell, and
+        the vertex where the claim is tight. A root that vanishes there can still be bounded from below."""
         ratio, best = quotient_of(monomial, reference), None
         K, rho = index_of(ratio, self.roots), prod(samples[v] ** e for v, e in ratio.items())
-        for guess in self._guesses(ratio, touch, is_sloped, is_tight) if K <= _HIGHEST_INDEX else ():
+        if K > _HIGHEST_INDEX:
+            return None
+        is_tight = len(touches) > 1 and _TINY < np.prod([touches[1][v] ** e for v, e in ratio.items()]) < 1 / _TINY
+        for guess in self._guesses(ratio, touches[bool(is_tight)], is_sloped, bool(is_tight)):
             mu, nu = (evaluated(p, samples) for p in guess)
             q = rho * nu / mu
             errors = {1: (q**K + K - 1) / (K * q) - 1, -1: 1 - K * q ** (K - 1) / (1 + (K - 1) * q**K)}

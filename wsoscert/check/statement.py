@@ -105,9 +105,14 @@ def meaning(t: Poly, definition: Definition) -> Formula:
     return _all(*(Comparison(t, relation, p) for p in pieces), _any(*(Comparison(t, "=", p) for p in pieces)))
 
 
+def _size(formula: Formula) -> int:
+    return 1 if isinstance(formula, Comparison) else sum(map(_size, formula.parts)) << (formula.connective == "iff")
+
+
 def translated(formula: Formula, truth: bool = True, conditions: Conditions | None = None) -> list[Hypothesis]:
     """Hypotheses that all hold exactly where the formula is true, or else where it is false."""
-    size = count(1)
+    limits.FORMULA_SIZE.check(_size(formula))
+    size = count(1)  # with the conditions
 
     def walk(formula: Formula, truth: bool, conditions: Conditions | None) -> list[Hypothesis]:
         if isinstance(formula, Comparison):

@@ -97,6 +97,13 @@ def _is_affordable(domain: Domain, unit: Sequence[int]) -> bool:
     return len(unit) < 2 or comb(len(domain.variables()) + degree, degree) <= _MOST_UNIT_TERMS
 
 
+def _quotient_seconds(domain: Domain, variables: int, degree: int) -> float:
+    if Quotient.divides_freely(domain.equalities):
+        return 1e-5 * len(domain.hypotheses)
+    return 1e-4 * sum(min(comb(variables + room, room), 10**9) for equality in domain.equalities
+                      if (room := degree - equality.polynomial.degree()) >= 0)
+
+
 def plan_name(plan: Plan, what: str) -> str:
     cliques = f", {len(plan.cliques)} cliques" if len(plan.cliques) > 1 else ""
     return f"{what}, degree {plan.degree}{cliques}{', capped' if plan.caps else ''}"
@@ -136,7 +143,9 @@ class Claim:
             units = [(i,) for i, (_, relation) in enumerate(self.hypotheses) if relation == ">"]
             for strict in [(), *units]:
                 s = -product_of(-self.f if i == self.goal else self.domain.reduced[i] for i in strict)
-                quotient = Quotient(self.domain.equalities, self.domain.variables(s), lowest_degree(self.domain, s))
+                variables, degree = self.domain.variables(s), lowest_degree(self.domain, s)
+                yield _quotient_seconds(self.domain, len(variables), degree)
+                quotient = Quotient(self.domain.equalities, variables, degree)
                 rest = quotient.normal_form(s)
                 if rest.is_constant() and rest[()] >= 0:
                     blocks = [Block.square((), Poly.constant(1), rest[()])] if rest else []

@@ -6,6 +6,7 @@ from .goal import Goal
 from .race import first_of
 from .strategy import Attempt, Finding, Ladder
 
+_MANY_VARIABLES = 30  # without a claim to aim at, even planning the cones for so many takes a second
 _RAW_RELUCTANCE = 12  # where choices are left, the comparisons alone are seldom enough
 
 
@@ -13,7 +14,9 @@ def by_cones(goal: Goal) -> list[Ladder[Finding]]:
     def work() -> Work[Finding | None]:
         return (yield from first_of(goal.claim.ladders(), goal.session))
 
-    if goal.head_start() or goal.options.no_split:
+    case, count = goal.case, len(goal.case.variables())
+    is_aimless = count > _MANY_VARIABLES and (case.claim is None or case.claim.polynomial.is_constant())
+    if goal.options.no_split or (goal.head_start() and not is_aimless):
         return list(goal.claim.ladders())
-    is_raw = not all(map(is_nonzero_choice, goal.case.choices))
-    return [Ladder(_RAW_RELUCTANCE if is_raw else 1, [Attempt("sum of squares", 0, work())])]
+    is_raw = is_aimless or not all(map(is_nonzero_choice, case.choices))
+    return [Ladder(_RAW_RELUCTANCE if is_raw else 1, [Attempt("sum of squares", is_aimless * 1e-4 * count**2, work())])]

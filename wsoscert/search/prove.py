@@ -20,18 +20,17 @@ from .schedule import for_proving
 from .session import Session
 from .vacuity import with_vacuity
 
-_ADVICE = "try a longer --timeout, a higher --degree, or limits on variables that have none"
-
 
 def prove(problem: Problem, session: Session) -> Result:
     options, start = session.options, None
     if options.start:
         problem, start = resumed(problem, options.start)
+    goal = Goal(Case.of(problem), session, for_proving(options, is_plain(problem)), problem)
     undecided = Result("undecided", goal="prove", statement=problem_text(problem))
-    session.report(replace(undecided, message=f"neither a proof nor a counterexample was found; {_ADVICE}"))
+    session.report(_undecided(undecided, goal))
+    session.on_new_attempt = lambda: session.report(_undecided(undecided, goal))
     if start and start.certificate.problem == problem._replace(labels=()):
         return replace(resealed("proved", start.certificate, options.dual_only), iterations=0)
-    goal = Goal(Case.of(problem), session, for_proving(options, is_plain(problem)), problem)
     for finding in race([*from_stored_claim(goal, start), *goal.ladders()], session):
         with suppress(InvalidProof, LimitError):
             if isinstance(finding, Point):
@@ -39,5 +38,17 @@ def prove(problem: Problem, session: Session) -> Result:
             if isinstance(finding, Argument):
                 proved = sealed("proved", problem, None, finding, options.dual_only)
                 return replace(with_vacuity(proved, goal), iterations=session.iterations)
-    obstacle = f" ({session.obstacle})" if session.obstacle else ""
-    return replace(undecided, message=f"neither a proof nor a counterexample was found; {_ADVICE}{obstacle}")
+    return _undecided(undecided, goal)
+
+
+def _undecided(result: Result, goal: Goal) -> Result:
+    """With what was tried, and what may help."""
+    session, options = goal.session, goal.options
+    cures = ["a longer --timeout"]
+    cures += ["a higher --degree"] * (options.degree is not None)
+    cures += ["leaving out the flags that ask for one identity"] * options.wants_one_identity(goal.head_start() > 0)
+    cures += ["limits on variables that have none", "a claim with some room, if this one is tight"]
+    tried = f"; tried: {', '.join(session.tried)}" * bool(session.tried)
+    obstacle = f" ({session.obstacle})" * bool(session.obstacle)
+    return replace(result, message=f"neither a proof nor a counterexample was found{tried}{obstacle}. "
+                                   f"What may help: {'; '.join(cures)}")

@@ -66,9 +66,12 @@ class Session:
         self.obstacle: str | None = None  # why the last cone could not be built
         self.iterations = 0  # Newton steps
         self.tried: dict[str, None] = {}  # the kinds of attempt so far
+        self.on_new_attempt: Callable[[], None] = lambda: None
 
     def begin(self, attempt: str) -> None:
-        self.tried[attempt.partition(",")[0]] = None
+        if (kind := attempt.partition(",")[0]) not in self.tried:
+            self.tried[kind] = None
+            self.on_new_attempt()
         self.report(attempt)
 
     def elapsed(self) -> float:

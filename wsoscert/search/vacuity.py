@@ -28,7 +28,7 @@ def with_vacuity(proved: Result, goal: Goal) -> Result:
     assert problem
     if proved.vacuous or not problem.constraints or _has_simple_point(problem):
         return proved
-    goal.session.report(proved)
+    goal.session.report(proved)  # the answer stands, should the time run out here
     bare, session = problem._replace(claim=FALSE), Session(Options(), lambda _: None)
     domain = Goal(Case.of(bare, domain_only=True), session, goal.strategies, bare)
     search = within(_SECONDS, first_of(domain.ladders(), session))
