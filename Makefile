@@ -15,7 +15,7 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 
 fuzz: .venv/installed-dev
-	WSOSCERT_FUZZ=long $(BIN)/pytest -q -n 2 -k "fuzz or mutations or against_z3 or planted"
+	WSOSCERT_FUZZ=long $(BIN)/pytest -q -n 2 -k "fuzz or semantics or mutations or against_z3 or planted"
 
 bench: .venv/installed
 	$(BIN)/python bench/run.py $(ARGS)

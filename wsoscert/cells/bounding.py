@@ -8,7 +8,7 @@ from ..check.polynomial import ONE
 from ..check.statement import NOUGHT, Constraint
 from ..core.argument import Argument, lemma
 from ..core.case import Case
-from ..core.work import Work
+from ..core.work import Work, within
 from ..rewrite.apex import off_apex
 from .cell import Cell, Cut
 from .cuts import grid, longest_edge, through
@@ -20,6 +20,7 @@ from .tangents import Tangents
 
 _FIRST_DEGREE, _DEGREE_PER_CUT = 24, 10  # that a plan may reach: a smaller cell often allows a cheaper one
 _MOST_PLANS = 4  # on one cell; a plan fails at once where a root that it divides by may vanish
+_PATIENCE, _PER_DIMENSION = 0.2, 4  # seconds for one plan on a triangle; a smaller cell may have a better one
 _PLAN_SECONDS, _MERGE_SECONDS = 0.01, 1e-4
 
 
@@ -50,7 +51,7 @@ class Bounding(Subdivision):
         cell = hearing.cell
         active = [k for k, vertex in enumerate(cell.vertices) if any(vertex[:-1]) or not self.tangents.is_projective]
         cut = self._through_equality(cell, active)
-        if cut is None and (proof := (yield from self._bounded(hearing, linear))):
+        if cut is None and (proof := (yield from self._bounded(hearing, linear, len(active) - 1))):
             return proof
         if cut is None and (len(active) < 2 or (self.tangents.margins(points_of(cell)) > NOISE).any()):
             return (yield from super().inside(hearing, linear, curved, blocked))
@@ -66,7 +67,7 @@ class Bounding(Subdivision):
                 key=lambda y: sum(map(bool, y)))
         return through(cell, y, active) if y else None
 
-    def _bounded(self, hearing: Hearing, linear: Sequence[Constraint]) -> Work[Proof | None]:
+    def _bounded(self, hearing: Hearing, linear: Sequence[Constraint], dimension: int) -> Work[Proof | None]:
         yield _PLAN_SECONDS
         for plan in islice(self.tangents.plans(hearing.cell), _MOST_PLANS):
             if self.tangents.degree_after(plan) > _FIRST_DEGREE + _DEGREE_PER_CUT * hearing.cell.depth:
@@ -79,7 +80,9 @@ class Bounding(Subdivision):
                 if not proofs.keys() >= set(step.premises):
                     break
             else:
-                return then((yield from self.cell(hearing.cell, linear, [step.fact])), partial(_unwound, step, proofs))
+                patience = _PATIENCE * _PER_DIMENSION ** (dimension - 2) * (1 + hearing.cell.depth / 3)
+                proof = yield from within(patience, self.cell(hearing.cell, linear, [step.fact]))
+                return then(proof, partial(_unwound, step, proofs))
         return None
 
 

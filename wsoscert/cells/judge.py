@@ -24,7 +24,7 @@ from .squares import with_squares
 
 _MOST_TERMS = 6_000  # of a form; a certificate could not afford more than a few such leaves
 _MOST_SIGNED_TERMS = 50  # a longer polynomial is seldom one whose sign is known
-FORM_SECONDS, _LEAF_SECONDS, _RULE_SECONDS = 1e-5, 6e-5, 1e-4  # forecasts for each term; a leaf is written and checked
+FORM_SECONDS, _LEAF_SECONDS, _RULE_SECONDS = 1e-5, 3e-5, 1e-4  # forecasts for each term; a leaf is written and checked
 
 
 class Proved(NamedTuple):
@@ -51,6 +51,7 @@ class Judge:
         self.known, self.roots = known, roots_of(known, gauge)
         self.variables = [v for v in known.case.variables() if v not in self.roots]
         self.seconds = 0.0  # by the forecasts, since the last call of `spent`
+        self.copies = 1  # of the proof that symmetry will make
         self.strict = [fact for fact in known.case.facts if fact.relation == ">" and self.is_linear(fact.polynomial)]
         self.method, self.opposite = cache(self._method), cache(opposite_of)
 

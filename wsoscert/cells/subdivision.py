@@ -67,7 +67,7 @@ class Subdivision:
         for fact in [*(fact for fact, values in crossing if max(values) <= 0), *curved]:
             verdict = hearing.against(fact)
             if isinstance(verdict, Proved):
-                yield self.judge.spent() + verdict.seconds
+                yield self.judge.spent() + verdict.seconds * self.judge.copies
                 return verdict.argument
             blocked = blocked or verdict
         yield _CELL_SECONDS + self.judge.spent() + self.cutter.spent()
@@ -91,7 +91,8 @@ class Subdivision:
 
     def _by_cuts(self, cell: Cell, fact: Constraint) -> Work[Proof | None]:
         verdict = Hearing(self.judge, cell).against(fact)
-        yield _CELL_SECONDS + self.judge.spent() + self.cutter.spent() + (isinstance(verdict, Proved) and verdict.seconds)
+        checking = verdict.seconds * self.judge.copies if isinstance(verdict, Proved) else 0
+        yield _CELL_SECONDS + self.judge.spent() + self.cutter.spent() + checking
         if not isinstance(verdict, Blocked):
             return verdict and verdict.argument
         halves = self.cutter.halves(cell, fact.polynomial, True) if verdict.is_clear else None

@@ -26,7 +26,6 @@ from .rules import Root
 from .samples import NOISE, Array, Values, evaluated, in_floats, points_of, values_at
 
 _HIGHEST_INDEX = 6  # K; the degree of a bound grows with it
-_SHARE = 0.9  # of the margin at a sample that the bounds may give away
 _MOST_BITS = 16  # a ratio of roots at a point of equality is taken as irrational if it needs more
 _SQUARING = 1.5  # squaring costs more than its degree shows: it needs the signs of the parts too
 _TINY = 1e-4  # a ratio of roots under this is zero but for rounding
@@ -86,7 +85,7 @@ class Tangents:
                 merges = [pair for m in self.terms if m != reference
                           if (pair := self._merges(m, parts[m], reference, touches, samples, is_sloped))]
                 merges.sort(key=lambda pair: (pair[1] / room).max())
-                while merges and not (np.sum([loss for _, loss in merges], axis=0) <= room * _SHARE).all():
+                while merges and not (np.sum([loss for _, loss in merges], axis=0) < room).all():
                     merges.pop()
                 if merges:
                     found.append([merge for group, _ in merges for merge in group])

@@ -22,6 +22,8 @@ from ..rewrite.domain import Domain
 from ..solve.arithmetic import Stalled
 from ..solve.stored import recover_grams
 
+_CHEAP_DEGREE = 100  # up to which changing the variables first costs nothing
+
 
 class Stored(NamedTuple):
     """The vector y, in the cone's own coordinates, certifies the target."""
@@ -62,6 +64,9 @@ def stored_dual(certificate: Certificate, identity: Identity | None = None,
         raise InvalidProof("the change of variables or an index does not fit the problem")
     if any(2 * p.degree() > dual.degree for block in own for p in block.basis):
         raise InvalidProof("a basis exceeds the degree of the dual vector")
+    if all(relation != "=" for _, relation in hypotheses) and len(identity.strict) == 1 and not others \
+            and hypotheses[identity.strict[0]].polynomial.degree() > max(dual.degree, _CHEAP_DEGREE):
+        raise InvalidProof("the statement exceeds the degree of the dual vector")
     limits.DIGITS.check_bits(max((dual.degree * z.height_bits() for p in dual.points for z in p), default=0))
     fixed = [block for block in others if goal in block.weight]
     change = tuple(identity.change.get(v, (ZERO, ONE)) for v in range(len(certificate.problem.names())))

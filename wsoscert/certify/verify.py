@@ -10,7 +10,7 @@ from ..check.certificate import Certificate, Dual, Identity
 from ..check.limits import InputError, InvalidProof
 from ..check.printer import condition_texts, statement_text
 from ..check.proof import check, chosen, walk
-from ..check.statement import Problem, hypothesis_groups
+from ..check.statement import Comparison, Problem, hypothesis_groups
 from ..core.argument import named_in
 from ..core.cholesky import congruence_hints
 from ..formats.certificate_json import read_certificate
@@ -73,7 +73,8 @@ def _is_vacuous(problem: Problem, used: set[int]) -> bool:
         return False
     *constraints, negated, _ = hypothesis_groups(problem)
     first = sum(map(len, constraints))
-    return used.isdisjoint(range(first, first + len(negated)))
+    count = 1 if isinstance(problem.claim, Comparison) else len(negated)  # the others are then its conditions
+    return used.isdisjoint(range(first, first + count))
 
 
 def verify(source: Source, problem: Problem | None = None, at_least: fmpq | None = None, at_most: fmpq | None = None,

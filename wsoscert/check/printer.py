@@ -75,4 +75,9 @@ def statement_text(certificate: Certificate) -> str:
     lines = [f"no {scope} satisfy"] if conclusion is None else \
         [printer.formula(conclusion), f"for all {scope}" + " with" * bool(problem.constraints)]
     lines += ["  " + printer.formula(constraint) for constraint in problem.constraints]
-    return "\n".join([*lines, *(f"where {text}" for text in condition_texts(problem) + printer.apart)])
+    everywhere = condition_texts(problem._replace(  # under a connective, another part may decide without the condition
+        constraints=tuple(c for c in problem.constraints if isinstance(c, Comparison)),
+        claim=problem.claim if isinstance(problem.claim, Comparison) else None))
+    lines += [f"where {text}" for text in everywhere + printer.apart]
+    return "\n".join(lines + [f"# a comparison that needs it counts only where {text}"
+                              for text in condition_texts(problem) if text not in everywhere])

@@ -7,7 +7,9 @@ neither true nor false, and the connectives are Kleene's.
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import reduce
 from itertools import count
+from operator import or_
 from typing import NamedTuple
 
 from flint import fmpq
@@ -81,6 +83,10 @@ def sides(formula: Formula) -> list[Poly]:
     return [side for part in formula.parts for side in sides(part)]
 
 
+def _depth(formula: Formula) -> int:
+    return 0 if isinstance(formula, Comparison) else 1 + max(map(_depth, formula.parts), default=0)
+
+
 def _all(*parts: Formula) -> Compound:
     return Compound("and", parts)
 
@@ -142,8 +148,9 @@ class Conditions:
     """Where the terms of a problem are defined."""
 
     def __init__(self, problem: Problem) -> None:
+        self._first = len(problem.variables)
         self._own: dict[int, list[Formula]] = {}
-        self._needs: dict[int, set[int]] = {}  # for each name, the names whose own conditions it needs
+        self._needs: dict[int, int] = {}  # for each name, a bit for each definition whose own conditions it needs
         for v, (_, operation, operands, _, test) in enumerate(problem.definitions, len(problem.variables)):
             self._own[v] = [Comparison(operands[1], "!=")] if operation == "quotient" else \
                 [Comparison(operands[0], ">=")] if operation == "root" else []
@@ -152,19 +159,23 @@ class Conditions:
                     if needed := [condition for condition in self.of([operand]) if condition != chosen]:
                         self._own[v].append(Compound("implies", (chosen, _all(*needed))))
                 translated(_all(*self._own[v]))  # holds nested conditions to the limit on size
-            self._needs[v] = self._needed(operands if test is None else sides(test)) | ({v} if self._own[v] else set())
+                limits.FORMULA_DEPTH.check(max(map(_depth, self._own[v]), default=0))
+            own_bit = bool(self._own[v]) << (v - self._first)
+            self._needs[v] = own_bit | self._needed(operands if test is None else sides(test))
 
-    def _needed(self, polynomials: Iterable[Poly]) -> set[int]:
-        return set().union(*(self._needs.get(v, ()) for p in polynomials for v in p.variables()))
+    def _needed(self, polynomials: Iterable[Poly]) -> int:
+        return reduce(or_, (self._needs.get(v, 0) for p in polynomials for v in p.variables()), 0)
 
     def of(self, polynomials: Iterable[Poly]) -> list[Formula]:
-        return [condition for v in sorted(self._needed(polynomials)) for condition in self._own[v]]
+        bits = bin(self._needed(polynomials))[::-1]
+        return [condition for v, bit in enumerate(bits, self._first) if bit == "1" for condition in self._own[v]]
 
 
 def hypothesis_groups(problem: Problem, bound: fmpq | None = None) -> list[list[Hypothesis]]:
     """What holds at a counterexample: by each constraint, by the negated conclusion, and by the definitions."""
     conditions, conclusion = Conditions(problem), problem.conclusion(bound)
     meanings = [meaning(Poly.variable(v), d) for v, d in enumerate(problem.definitions, len(problem.variables))]
+    limits.FORMULA_SIZE.check(sum(_size(c) - 1 for c in problem.constraints))
     return [*(translated(constraint, True, conditions) for constraint in problem.constraints),
             translated(_all(*conditions.of([problem.polynomial]))) if conclusion is None else
             translated(conclusion, False, conditions), translated(_all(*meanings))]

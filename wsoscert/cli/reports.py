@@ -61,7 +61,8 @@ def headline(result: Result) -> str:
         ends = [bound, extreme, safe_decimal(result, result.witness.value, is_bound=False)]
         return " <= ".join(ends[::-1] if result.goal == "maximize" else ends)
     if result.vacuous:
-        return "the claim holds, but only because the constraints have no solution"
+        where = " at which its terms are defined" if result.conditions else ""
+        return f"the claim holds, but only because the constraints have no solution{where}"
     proved = "the claim holds" if result.goal == "prove" else "the domain has no point"
     return {"proved": proved, "empty": proved, "valid": proved, "refuted": "the claim is false",
             "unbounded": f"there is no {extreme}", "undecided": "no answer within the budget"}.get(result.status, "")

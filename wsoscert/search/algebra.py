@@ -8,13 +8,12 @@ from ..core.argument import Argument
 from ..core.case import Case
 from ..core.formulas import opposite_of
 from ..core.polynomials import factored
-from ..core.work import Work
+from ..core.work import Work, within
 from ..rewrite.elimination import eliminate, reduce_roots, solvable
 from ..rewrite.factoring import divide_out
 from ..rewrite.knowledge import Knowledge, is_nonzero_choice, nonzero_part
 from ..rewrite.resolution import Resolution
 from .goal import Goal
-from .race import within
 from .strategy import Attempt, Finding, Ladder
 
 _SIGN_SECONDS = 0.15  # for the sign of one factor; without it the factor is only squared

@@ -13,11 +13,10 @@ from ..check.polynomial import ONE, Poly
 from ..check.statement import Constraint
 from ..core.formulas import opposite_of
 from ..core.rationals import simplest_between
-from ..core.work import Work
+from ..core.work import Work, within
 from ..formats.printing import decimal_text
 from .enclosure import Enclosure
 from .goal import Goal
-from .race import within
 from .strategy import Attempt, Bounded, Finding, Ladder, Strategy
 
 if TYPE_CHECKING:

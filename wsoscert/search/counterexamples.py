@@ -18,7 +18,7 @@ from ..core.case import Case
 from ..core.formulas import atoms, normalized
 from ..core.polynomials import from_dense, value_at
 from ..core.rationals import log2, power_of_two
-from ..core.work import Work
+from ..core.work import Work, within
 from ..points.curves import find_curve
 from ..points.models import Models
 from ..points.simplify import simplified
@@ -26,7 +26,6 @@ from ..points.tables import length_of
 from ..points.witness import Explorer
 from .claims import Claim
 from .goal import Goal
-from .race import within
 from .strategy import Attempt, Finding, Ladder
 from .univariate import cells
 

@@ -18,7 +18,7 @@ from ..core.argument import Leaf
 from ..core.case import Case
 from ..core.polynomials import UNIT
 from ..core.rationals import simplest_between
-from ..core.work import Work
+from ..core.work import Work, within
 from ..points.minimizers import Minimizers
 from ..points.witness import Explorer
 from ..rewrite.domain import Domain
@@ -29,7 +29,6 @@ from .claims import lowest_degree, plan_name, plans
 from .enclosure import Enclosure
 from .goal import Goal
 from .margins import under, wants_vector, with_margin
-from .race import within
 from .session import Options
 from .strategy import Attempt, Bounded, Finding, Ladder
 

@@ -19,7 +19,7 @@ _CONES_FIRST = 0.1
 
 
 class Goal:
-    """`problem` is given only where the case is the whole problem's, so that a point of it is a counterexample."""
+    """`problem` is given only where a point of the case is a counterexample: the case is the problem's, or a part."""
 
     def __init__(self, case: Case, session: Session, strategies: Sequence[Strategy[Goal]],
                  problem: Problem | None = None) -> None:

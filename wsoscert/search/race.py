@@ -78,13 +78,3 @@ def first_of(ladders: Iterable[Ladder[Outcome]], session: Session) -> Work[Outco
         elif turn[0] is not None:
             return turn[0]
     return None
-
-
-def within(seconds: float, work: Work[Outcome | None]) -> Work[Outcome | None]:
-    """The work's outcome, or None once its forecasts add up to more than this."""
-    try:
-        while (seconds := seconds - (step := next(work))) >= 0:
-            yield step
-    except StopIteration as end:
-        return end.value
-    return None

@@ -38,9 +38,12 @@ def _gauges(case: Case) -> list[Constraint]:
 
 def _in_each_order(case: Case, search: Callable[[Case], Subdivision]) -> Work[Argument | None]:
     yield 0
-    orders, arguments = Orders(case, symmetries(case)), []
+    group = symmetries(case)
+    orders, arguments = Orders(case, group), []
     for part in orders.cases:
-        if (argument := (yield from search(part).refute())) is None:
+        subdivision = search(part)
+        subdivision.judge.copies = len(group)
+        if (argument := (yield from subdivision.refute())) is None:
             return None
         arguments.append(argument)
     return orders.back(arguments)

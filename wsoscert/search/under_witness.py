@@ -12,13 +12,13 @@ from ..check.statement import Constraint
 from ..core.argument import Argument, Leaf
 from ..core.case import Case
 from ..core.rationals import simplest_between
-from ..core.work import Work
+from ..core.work import Work, within
 from ..rewrite.elimination import eliminate, solvable
 from ..rewrite.knowledge import Knowledge
 from .claims import Claim, lowest_degree
 from .enclosure import Enclosure
 from .goal import Goal
-from .race import first_of, within
+from .race import first_of
 from .strategy import Attempt, Bounded, Finding, Ladder, Strategy
 
 _SIMPLE_BITS = 24  # a witness's value this short may well be the minimum itself

@@ -7,16 +7,17 @@ from flint import fmpq
 
 from ..certify.results import Result
 from ..certify.seal import sealed
-from ..check.limits import InvalidProof
+from ..check.limits import InvalidProof, LimitError
 from ..check.points import holds
-from ..check.statement import Problem, hypothesis_groups
+from ..check.statement import Comparison, Conditions, Problem, hypothesis_groups, sides
 from ..core.argument import Argument
 from ..core.case import Case
 from ..core.formulas import FALSE, atoms
 from ..core.polynomials import value_at
+from ..core.work import within
 from ..rewrite.frame import implied_ranges
 from .goal import Goal
-from .race import first_of, within
+from .race import first_of
 from .session import Options, Session
 
 _SECONDS = 0.3  # by the forecasts: a point or a contradiction that takes longer is rare, and every proof pays for this
@@ -26,17 +27,18 @@ _SIMPLE_VALUES = (fmpq(1), fmpq(0), fmpq(1, 2), fmpq(1, 3), fmpq(1, 4), fmpq(2),
 def with_vacuity(proved: Result, goal: Goal) -> Result:
     problem = goal.problem
     assert problem
-    if proved.vacuous or not problem.constraints or _has_simple_point(problem):
+    conditions = Conditions(problem).of(sides(problem.claim)) if isinstance(problem.claim, Comparison) else []
+    bare = problem._replace(claim=FALSE, constraints=(*problem.constraints, *conditions))
+    if proved.vacuous or _has_simple_point(bare):
         return proved
     goal.session.report(proved)  # the answer stands, should the time run out here
-    bare, session = problem._replace(claim=FALSE), Session(Options(), lambda _: None)
-    domain = Goal(Case.of(bare, domain_only=True), session, goal.strategies, bare)
+    domain = Goal(Case.of(bare, domain_only=True), session := Session(Options(), lambda _: None), goal.strategies, bare)
     search = within(_SECONDS, first_of(domain.ladders(), session))
     while True:
         try:
             next(search)
         except StopIteration as end:
-            with suppress(InvalidProof):
+            with suppress(InvalidProof, LimitError):
                 if isinstance(end.value, Argument):
                     return sealed("proved", problem, None, end.value, goal.options.dual_only)
             return proved
