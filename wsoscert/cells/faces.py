@@ -15,7 +15,7 @@ from ..check.statement import Constraint
 from ..cone.cone import Cone, Part, Shape
 from ..cone.pruning import prune
 from ..cone.quotient import Quotient, monomials
-from ..core.argument import Argument, lemma, substituted
+from ..core.argument import Argument, in_x, lemma, substituted
 from ..core.case import Case
 from ..core.polynomials import UNIT
 from ..core.rationals import log2, power_of_two
@@ -43,7 +43,7 @@ def on_face(cell: Cell, fact: Constraint, lift: int) -> Work[Argument | None]:
     # The proof is made in variables that stand for the facets' own polynomials, with the coordinates as its z.
     change = tuple((ZERO, 1 / facet.scale) for facet in cell.facets)
     walls = [Constraint(Poly.variable(k), ">" if cell.facets[k].is_strict() else ">=") for k in active]
-    f, to_walls = Poly.from_flint(form, range(n)), {k: Poly.variable(k).scaled(1 / b) for k, (_, b) in enumerate(change)}
+    f, to_walls = Poly.from_flint(form, range(n)), in_x(dict(enumerate(change)))
     negated, total = Constraint(-f.compose(to_walls), ">"), Poly.sum(map(Poly.variable, active))
     domain = Domain(walls, change)
     target = f * total**lift
@@ -56,12 +56,13 @@ def on_face(cell: Cell, fact: Constraint, lift: int) -> Work[Argument | None]:
     except Stalled:
         return None
     outside = Constraint(total.compose(to_walls), ">")
-    found: Argument = solution._replace(dual=None).leaf([*walls, outside, negated], [*[len(walls)] * lift, len(walls) + 1])
+    strict = [*[len(walls)] * lift, len(walls) + 1]
+    found: Argument = solution._replace(dual=None).leaf([*walls, outside, negated], strict)
     if lift:
         apex = off_apex(Case(n, tuple(walls), negated), walls, [1 / change[k][1] for k in active])
         assert apex
         found = lemma(*apex, found)
-    found = substituted(found, {k: facet.fact.polynomial if facet.fact else UNIT for k, facet in enumerate(cell.facets)})
+    found = substituted(found, {k: fact.polynomial if fact else UNIT for k, (fact, _) in enumerate(cell.facets)})
     return lemma(Constraint(UNIT, ">"), false_comparison(Constraint(-UNIT, ">=")), found)
 
 

@@ -22,7 +22,8 @@ def zeros_of(form: fmpq_mpoly) -> list[list[fmpq]]:
     form, found, seen = form * unit, list[list[fmpq]](), list[Array]()
     for y in _low_points(np.array([to_float(c) for c in form.coeffs()]), np.array(form.monoms(), dtype=float)):
         y = np.where(y > _ON_WALL, y, 0)
-        if np.count_nonzero(y) > 1 and all(np.abs(y - other).max() > 1e-3 for other in seen) and len(seen) < _MOST_ZEROS:
+        is_new = all(np.abs(y - other).max() > 1e-3 for other in seen)
+        if is_new and np.count_nonzero(y) > 1 and len(seen) < _MOST_ZEROS:
             seen.append(y)
             found += filter(None, [_polished(form, y)])
     return found
@@ -55,7 +56,8 @@ def _polished(form: fmpq_mpoly, start: Array) -> list[fmpq] | None:
             return y if abs(form(*y)) < power_of_two(-_BITS + 16) and min(y) >= 0 else None
         if step < 4:
             H = np.array([[to_float(slope.derivative(k)(*y)) for k in free] for slope in slopes])
-        for k, move in zip(free, np.linalg.lstsq(H, [to_float(r / size) for r in residual], rcond=1e-9)[0], strict=True):
+        moves = np.linalg.lstsq(H, [to_float(r / size) for r in residual], rcond=1e-9)[0]
+        for k, move in zip(free, moves, strict=True):
             y[k] = round_to(y[k] - from_float(move) * size, _BITS + 32)
     return None
 

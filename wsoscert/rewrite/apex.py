@@ -21,7 +21,7 @@ def off_apex(case: Case, walls: Sequence[Constraint], weights: Sequence[fmpq]) -
     if any(g[()] for g, _ in walls):
         return None
     outside, known = Constraint(Poly.sum(map(Poly.scaled, (g for g, _ in walls), weights)), ">"), Knowledge(case)
-    terms = [(weight, [fact], UNIT) for fact, weight in zip([*walls, opposite_of(outside)], [*weights, ONE], strict=True)]
+    terms = [(c, [fact], UNIT) for fact, c in zip([*walls, opposite_of(outside)], [*weights, ONE], strict=True)]
     for number, wall in enumerate(walls):
         g, others = wall.polynomial, terms[:number] + terms[number + 1 :]
         proof = cases(nonzero(g), [absurdity([Constraint(g, ">")], weights[number], others),
