@@ -3,6 +3,7 @@
 import heapq
 from collections.abc import Iterable, Sequence
 from itertools import combinations
+from operator import add
 
 from ..check.polynomial import Monomial, Poly
 
@@ -38,13 +39,16 @@ class DegreeCaps:
     """The even degree that the given polynomials need in each variable and each pair of variables, plus `extra`."""
 
     def __init__(self, polynomials: Iterable[Poly], variables: Sequence[int], extra: int) -> None:
+        self._variables = variables
         self._groups = [*combinations(variables, 1), *combinations(variables, 2)]
         needed = self._degrees({m for p in polynomials for m in p.terms})
         self._caps = {group: max(degree + degree % 2, 2) + extra for group, degree in needed.items()}
 
     def _degrees(self, monomials: Iterable[Monomial]) -> dict[tuple[int, ...], int]:
-        exponents = [dict(monomial) for monomial in monomials]
-        return {group: max((sum(m.get(v, 0) for v in group) for m in exponents), default=0) for group in self._groups}
+        powers = [dict(monomial) for monomial in monomials] or [{}]
+        columns = {v: [m.get(v, 0) for m in powers] for v in self._variables}
+        return {(u, *others): max(map(add, columns[u], columns[others[0]]) if others else columns[u])
+                for u, *others in self._groups}
 
     def monomials(self, variables: Sequence[int], degree: int, weight: Poly | None = None) -> list[Monomial]:
         """Those within the caps; or, given a weight, those m for which weight * m^2 is."""

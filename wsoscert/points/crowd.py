@@ -16,7 +16,9 @@ from ..core.work import Work
 
 Array = np.ndarray
 _Factors = tuple[int, ...]  # a monomial, as its variables with repeats
+_FLOAT = np.float32  # twice as fast, and the ends are only starts for Newton's method
 _DENSE_UP_TO = 600_000  # entries
+_FAR = 1e30
 _ROUNDS, _STEPS = 4, 12  # updates of the multipliers, and gradient steps between them
 _PENALTY, _STIFFENING = 3.0, 2.0  # where the objective's slope is about 1
 _GROWTH, _RETREAT = 3.0, 0.25  # of a step where the merit is concave, and of one that failed
@@ -29,10 +31,10 @@ class _Matrix(Protocol):
 def _matrix(rows: Sequence[int], columns: Sequence[int], values: Sequence[float], height: int, width: int) -> _Matrix:
     if height * width <= _DENSE_UP_TO:
         places = np.array(rows, int) * width + np.array(columns, int)
-        return np.bincount(places, values, height * width).reshape(height, width)
+        return np.bincount(places, values, height * width).reshape(height, width).astype(_FLOAT)
     from scipy.sparse import csr_array
 
-    matrix: _Matrix = csr_array((values, (rows, columns)), shape=(height, width))
+    matrix: _Matrix = csr_array((values, (rows, columns)), shape=(height, width), dtype=_FLOAT)
     return matrix
 
 
@@ -45,7 +47,8 @@ class Crowd:
 
     def __init__(self, objective: Poly, inequalities: Sequence[Poly], equalities: Sequence[Poly],
                  variables: Sequence[int], low: Array, high: Array) -> None:
-        self._low, self._high = low[:, None], high[:, None]
+        with np.errstate(over="ignore"):
+            self._low, self._high = low[:, None].astype(_FLOAT), high[:, None].astype(_FLOAT)
         self._is_equality = (np.arange(len(inequalities) + len(equalities)) >= len(inequalities))[:, None]
         place, polynomials = {v: i for i, v in enumerate(variables)}, [objective, *inequalities, *equalities]
         halves: dict[_Factors, int] = {(): 0}
@@ -64,7 +67,7 @@ class Crowd:
         self._forward = _matrix(row, column, value, len(rows), len(halves))
         self._backward = _matrix(column, row, value, len(halves), len(rows))
         self._to_owners, self._to_halves = _adding(owners, len(polynomials)), _adding(firsts, len(halves))
-        self._seconds_each = 2e-8 * len(self._whole) + 1e-10 * min(len(rows) * len(halves), 30 * len(entries))
+        self._seconds_each = 1e-8 * len(self._whole) + 6e-11 * min(len(rows) * len(halves), 30 * len(entries))
 
     def _link(self, halves: dict[_Factors, int], width: int) -> None:
         """Add the divisors of each half, and note which variable leads from one to the other."""
@@ -79,22 +82,22 @@ class Crowd:
 
     def _merit(self, Z: Array, scale: float, y: Array, penalty: float) -> tuple[Array, Array, Array]:
         """The augmented Lagrangian, its gradient, and the next multipliers."""
-        p = np.ones((self._count, Z.shape[1]))
+        p = np.ones((self._count, Z.shape[1]), _FLOAT)
         for whole, rest, v in self._levels:
             p[whole] = p[rest] * Z[v]
         firsts, seconds = p[self._firsts], self._forward @ p
         values = self._to_owners @ (firsts * seconds)
         moved = y - penalty * values[1:]
         moved = np.where(self._is_equality, moved, np.maximum(moved, 0))
-        weights = np.vstack([np.full(Z.shape[1], scale), -moved])[self._owners]
+        weights = np.vstack([np.full(Z.shape[1], scale, _FLOAT), -moved])[self._owners]
         pull = self._to_halves @ (weights * seconds) + self._backward @ (weights * firsts)
         merit = scale * values[0] + (moved * moved - y * y).sum(axis=0) / (2 * max(penalty, _PENALTY))
         return merit, self._to_variables @ (pull[self._whole] * p[self._rest]), moved
 
     def descend(self, starts: Array) -> Work[tuple[Array, Array]]:
         """Where the rows of `starts` end, the lowest first, and their heights in units of the typical slope."""
-        Z = np.clip(starts.T, self._low, self._high)
-        y = np.zeros((len(self._is_equality), len(starts)))
+        Z = np.clip(np.clip(starts.T, -_FAR, _FAR).astype(_FLOAT), self._low, self._high)
+        y = np.zeros((len(self._is_equality), len(starts)), _FLOAT)
         scale, penalty, may_be_far = 0.0, _PENALTY, not self._is_equality.all()
         for number in range(_ROUNDS + may_be_far):
             yield _STEPS * (1e-4 + self._seconds_each * len(starts))
@@ -105,12 +108,12 @@ class Crowd:
                     y, penalty = y * (scale / before if before else 0), penalty * (_STIFFENING if before else 1)
                 Z, heights, y = self._steps(Z, scale, y, penalty)
         order = np.argsort(heights, kind="stable")[: np.isfinite(heights).sum()]
-        return Z.T[order], heights[order]
+        return Z.T[order].astype(float), heights[order]
 
     def _steps(self, Z: Array, scale: float, y: Array, penalty: float) -> tuple[Array, Array, Array]:
         """Projected gradient steps, with Barzilai and Borwein's lengths. A point that would climb stays."""
         height, slope, moved = self._merit(Z, scale, y, penalty)
-        record, lengths = height, np.full(len(height), 1 / penalty)
+        record, lengths = height, np.full(len(height), 1 / penalty, _FLOAT)
         for _ in range(_STEPS):
             reach = (1 + np.abs(Z).max(axis=0)) / np.abs(slope).max(axis=0) / 2
             lengths = np.fmin(lengths, reach)

@@ -17,7 +17,7 @@ from .landscape import FAR
 from .witness import Explorer
 
 _STARTS = 128
-_HIGHEST_CROWD_DEGREE = 24  # beyond, powers in floats lose too many digits
+_HIGHEST_CROWD_DEGREE = 10  # beyond, its powers in short floats lose too many digits
 _MOST_GENERATIONS = 6  # more come only while each finds a better end
 _CHANGED = 0.4  # of the coordinates of a good end, for the next generation of starts
 _LEVEL = 2e-3  # rough heights within this of the lowest may turn out to be the lowest

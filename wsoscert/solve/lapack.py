@@ -26,12 +26,16 @@ def _library() -> ctypes.CDLL | None:
     return library if hasattr(library, "scipy_dpotrf_64_") else None
 
 
-def _call(routine: str, *arguments: bytes | int | float | np.ndarray) -> None:
-    """Fortran takes everything by reference, and sees the transpose of each matrix."""
-    getattr(_library(), f"scipy_{routine}_64_")(*(
+def _prepared(routine: str, *arguments: bytes | int | float | np.ndarray) -> Callable[[], object]:
+    """Fortran takes everything by reference, and sees the transpose of each matrix. Keep the arrays alive."""
+    return partial(getattr(_library(), f"scipy_{routine}_64_"), *[
         ctypes.c_void_p(value.ctypes.data) if isinstance(value, np.ndarray) else value if isinstance(value, bytes) else
         ctypes.byref(ctypes.c_double(value) if isinstance(value, float) else ctypes.c_int64(value))
-        for value in arguments))
+        for value in arguments])
+
+
+def _call(routine: str, *arguments: bytes | int | float | np.ndarray) -> None:
+    _prepared(routine, *arguments)()
 
 
 def _factor(H: np.ndarray) -> None:
@@ -64,11 +68,13 @@ def cholesky_solver(H: np.ndarray) -> Solver:
         return lambda b: cho_solve(factor, b, check_finite=False)
     assert H.flags.c_contiguous and H.dtype == np.float64
     _factor(H)
+    x = np.empty(len(H))
+    sweeps = [_prepared("dtrsv", b"L", transpose, b"N", len(H), H, len(H), x, 1) for transpose in (b"N", b"T")]
 
     def solve(b: np.ndarray) -> np.ndarray:
-        x = np.array(b, np.float64)
-        for transpose in (b"N", b"T"):
-            _call("dtrsv", b"L", transpose, b"N", len(H), H, len(H), x, 1)
-        return x
+        x[:] = b
+        for sweep in sweeps:
+            sweep()
+        return x[: len(H)].copy()  # naming H here keeps it alive for the sweeps
 
     return solve
