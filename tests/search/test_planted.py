@@ -1,4 +1,4 @@
-"""Random problems with a planted minimum, on each kind of domain."""
+"""Random problems with a planted minimum, on each kind of domain, and with quotients, roots, pieces and integers."""
 
 import random
 from fractions import Fraction
@@ -36,3 +36,33 @@ def test_the_bound_and_the_witness_enclose_the_planted_minimum(kind, seed):
         shift = rng.choice(["0", "1/3", "-7/2", "1e6"])
         text = text.replace(name, f"({rng.choice(['1', '1', '1/50', '20'])}*({name} - {shift}))")
     assert_encloses(wsoscert.bound(text), minimum)
+
+
+def planted_model(rng):
+    """Each term is at least 0 on the domain, and is 0 at the planted point."""
+    x, y, n = (f"({name} - ({value}))" for name, value in (
+        ("x", Fraction(rng.randint(-9, 9), 4)), ("y", Fraction(rng.randint(-6, 6), 3)), ("n", rng.randint(-3, 3))))
+    minimum = Fraction(rng.randint(-99, 99), rng.randint(1, 9))
+
+    def line():
+        return f"({rng.randint(1, 3)}*{x} + ({rng.randint(-3, 3)})*{y} + ({rng.randint(-1, 1)})*{n})"
+
+    tight = line()
+    terms = [f"{line()}^2/(1 + y^2)", f"sqrt({line()}^2 + 9) - 3", f"abs({line()})", f"max({line()}, {y}^2)",
+             f"{tight}/(x + 5)", f"sqrt({tight} + 4) - 2", f"cbrt({y}^2 + 8) - 2", f"{y}^2*(x + 5)^(3/2)",
+             f"min({y}^2, ({y} - 1)^2 + 1/10)", f"({tight} + 1) + 1/({tight} + 1) - 2"]
+    objective = " + ".join([f"({minimum})", f"({n} - 3/10)^2 - 9/100", f"{tight}",
+                            *(f"{rng.randint(1, 4)}*({term})" for term in rng.sample(terms, 3))])
+    constraints = ["integer n", "x, y in [-4, 4]", "-5 <= n <= 5", f"{tight} >= 0",
+                   rng.choice([f"{x}*{y} <= 1", f"{y} >= 0 or {x} <= -1", f"{n} != 1", f"{y}/(x + 5) <= 1/2"])]
+    sign, goal = rng.choice([(1, "minimize"), (-1, "maximize")])
+    return "\n".join([f"{goal} {sign}*({objective})", "subject to", *constraints]), sign * minimum
+
+
+@pytest.mark.parametrize("seed", range(60 if IS_LONG else 4))
+def test_a_model_with_quotients_roots_and_integers_is_enclosed(seed):
+    text, extreme = planted_model(random.Random(seed))
+    result = wsoscert.bound(text, tol="1e-6")
+    low, high = sorted([result.bound, result.witness.value])
+    assert low <= extreme <= high <= low + Fraction(1, 10**6) and result.tight
+    assert wsoscert.verify(result.certificate, text).bound == result.bound

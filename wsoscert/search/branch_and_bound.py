@@ -24,7 +24,8 @@ if TYPE_CHECKING:
 
 _NAME = "branch and bound"
 # Cones with many blocks take some times their forecasts, and trees do not. Hence these low reluctances.
-_RELUCTANCE, _RICHER_RELUCTANCE, _RICHER_DELAY = 0.1, 0.3, 0.6
+_RELUCTANCE, _RICHER_RELUCTANCE, _RICHER_DELAY = 0.1, 0.8, 0.3
+_WIDE, _WIDE_RELUCTANCE = 12, 0.15  # variables, from which only the richer tree has all products of two limits
 _CONES_FIRST = 0.04  # seconds: on a polynomial problem a cone's proof is shorter, and has a dual vector
 _BALL_RELUCTANCE, _BALL_DELAY = 0.5, 0.2
 _RADII = (2, 32)  # of a ball around the witness, in units of its size
@@ -42,8 +43,9 @@ def by_branch_and_bound(enclosure: Enclosure) -> list[Ladder[Finding]]:
     if not enclosure.may_split:
         return []
     delay = _CONES_FIRST * enclosure.is_plain
+    richer = _WIDE_RELUCTANCE if enclosure.case.width >= _WIDE else _RICHER_RELUCTANCE
     return [Ladder(_RELUCTANCE, attempts(BUDGETS[:1], _EXTRA_SECONDS), delay / _RELUCTANCE),
-            Ladder(_RICHER_RELUCTANCE, attempts(BUDGETS[1:], _EXTRA_SECONDS / 3), _RICHER_DELAY)]
+            Ladder(richer, attempts(BUDGETS[1:], _EXTRA_SECONDS / 3), _RICHER_DELAY)]
 
 
 def by_boxes_in_a_ball(strategies: Sequence[Strategy[Goal]]) -> Strategy[Enclosure]:

@@ -4,11 +4,11 @@ from ..core.work import Work
 from .enclosure import Enclosure
 from .strategy import Finding, Ladder, Strategy
 
-_RELUCTANCE, _DELAY = 0.4, 0.3  # a small first cone is done before anything else is tried
+_RELUCTANCE, _DELAY = 0.8, 0.15  # a small first cone is done before anything else is tried
 
 
 def early(strategy: Strategy[Enclosure]) -> Strategy[Enclosure]:
-    """Its very first attempt, until the first cone is done."""
+    """Its very first attempt, until the first cone is done. In one variable the first stage needs no help."""
     def work(enclosure: Enclosure, own: Work[Finding | None]) -> Work[Finding | None]:
         try:
             while not enclosure.is_first_cone_done:
@@ -19,7 +19,7 @@ def early(strategy: Strategy[Enclosure]) -> Strategy[Enclosure]:
 
     def ladders(enclosure: Enclosure) -> list[Ladder[Finding]]:
         attempt = next((attempt for ladder in strategy(enclosure) for attempt in ladder.attempts), None)
-        if attempt is None or enclosure.t.is_constant():
+        if attempt is None or enclosure.t.is_constant() or len(enclosure.explorer.variables) < 2:
             return []
         enclosure.begun[strategy] = attempt
         return [Ladder(_RELUCTANCE, [attempt._replace(work=work(enclosure, attempt.work))], _DELAY)]

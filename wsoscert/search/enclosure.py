@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from flint import fmpq
 
+from ..boxes.reach import is_small
 from ..certify import evidence
 from ..certify.recovery import Stored
 from ..certify.results import Result, Witness, fraction, rational
@@ -133,7 +134,10 @@ class Enclosure:
             return True
         if (self.is_refused and not self.may_split) or (self.stored and self.result().status == "bounded"):
             return False
-        self.explore(16, self.lower())
+        if self.may_split and len(self.explorer.variables) > 1 and is_small(self.case, self.objective):
+            list(self.first_search())
+        if not (point := self._best_point()) or point.equations or not self._has_searched:
+            self.explore(16, self.lower())
         self._exact_witness(range(quick, _EXACT_ROOTS_BELOW))
         self.session.report(self.result())
         return not self.is_closed()
@@ -172,8 +176,10 @@ class Enclosure:
         if not self.is_plain and self.explorer.best and self.explorer.best is not self._offered:
             self._offered = self.explorer.best
             self.minima.offer(self.domain.point(self.explorer.best[1])[: len(self.problem.variables)])
-        found = [self.explorer.best if self.is_plain else None, self.minima.best if self._has_minima() else None]
-        return min((best[0] for best in found if best), default=None)
+        own, other = self.explorer.best if self.is_plain else None, self.minima.best if self._has_minima() else None
+        if own and other and other.point.equations and own[0] <= other.value + self.tolerance(other.value) / 10:
+            return own[0]  # a rational point is of more use to the reader
+        return min((best[0] for best in (own, other) if best), default=None)
 
     def _has_minima(self) -> bool:
         return "minima" in vars(self)
