@@ -68,6 +68,11 @@ class Box:
                     self.facts += (hypothesis,)
                 self.impose(hypothesis)
 
+    def take(self, choice: Choice, place: int) -> None:
+        """Assume one alternative, in the choice's place."""
+        self.choices = tuple(other for other in self.choices if other is not choice)
+        self.assume(choice.alternatives[place])
+
     def impose(self, constraint: Constraint) -> None:
         """Let intervals use the constraint."""
         for row in self.model.rows(constraint):

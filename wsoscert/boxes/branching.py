@@ -20,7 +20,10 @@ from .relaxation import Relaxation, Scene
 
 _WHOLE = 0.02  # a value this near an integer counts as one
 _MET = 1e-7  # of a constraint's terms
-_IDLE_WEIGHT = 0.05  # of a constraint that the point breaks, beyond its multipliers
+_IDLE_WEIGHT = 2e-3  # of a constraint that the point breaks, beyond its multipliers
+_LEFT_OUT_ERROR = 0.05  # for a variable of a polynomial that the relaxation lacks
+_INTEGERS_FIRST = 30  # a fractional integer goes before a real variable unless that errs this many times more
+_NO_ERROR = 1e-5
 _EDGE = 0.6  # no split is farther from the middle, in halves of the width
 _WIDE_RATIO = 1000  # of an interval's ends, from which it is split at their geometric mean
 _NEAR_END = 0.02  # if the point is this near the smaller end, in halves of the width
@@ -36,6 +39,7 @@ class Guess(NamedTuple):
     point: list[float]
     places: dict[int, float]  # in the box's coordinates, for the variables that the relaxation has
     errors: dict[int, float]  # how much of the relaxation's weakness each variable seems to cause
+    slopes: dict[int, float]  # how much what binds depends on each variable
     is_feasible: bool  # as far as floats tell
 
 
@@ -54,7 +58,7 @@ def _nearest_zero(box: Box, v: int) -> float:
 def guess_from(scene: Scene, solved: tuple[Relaxation, Answer] | None) -> Guess:
     box = scene.box
     point = [_nearest_zero(box, v) for v in range(box.model.width)]
-    places, errors = dict[int, float](), dict[int, float]()
+    places, errors, slopes = dict[int, float](), dict[int, float](), dict[int, float]()
     moments = dict(zip(solved[0].columns, np.clip(np.nan_to_num(solved[1].y), -1, 1).tolist(), strict=True)) \
         if solved else dict.fromkeys(scene.needed, 1.0) | {unit(v): 0.0 for v in scene.frame}
     for v, (middle, half) in scene.frame.items():
@@ -67,11 +71,13 @@ def guess_from(scene: Scene, solved: tuple[Relaxation, Answer] | None) -> Guess:
     for weight in (*scene.inequalities, *scene.equalities):
         (fact,), value = weight.facts, sum(c * values[key] for key, c in weight.local.terms.items())
         is_broken = value < -_MET or (fact.relation == "=" and value > _MET)
-        share = weights.get(fact, 0.0) + _IDLE_WEIGHT * (is_broken + _IDLE_WEIGHT)
+        share = weights.get(fact, 0.0) + _IDLE_WEIGHT * (1 if is_broken else 0.05)
         for key, c in weight.local.terms.items():
             blame[key] = blame.get(key, 0.0) + share * abs(c)
     spreads = {v: max(moments.get(2 * unit(v), 1.0) - z * z, 0) ** 0.5 + 1e-3 for v, z in places.items()}
     for key, c in blame.items():
+        for v, _ in unpacked(key):
+            slopes[v] = slopes.get(v, 0.0) + c
         if degree_of(key) > 1:
             error, total = c * (abs(moments[key] - values[key]) + 1e-4), sum(spreads[v] * e for v, e in unpacked(key))
             for v, e in unpacked(key):
@@ -79,10 +85,10 @@ def guess_from(scene: Scene, solved: tuple[Relaxation, Answer] | None) -> Guess:
     for v in sorted(scene.left_out & scene.frame.keys()):  # narrower intervals are all that helps there
         if scene.frame[v][1]:
             places.setdefault(v, 0.0)
-            errors[v] = errors.get(v, 0.0) + _IDLE_WEIGHT
+            errors[v] = errors.get(v, 0.0) + _LEFT_OUT_ERROR
     is_feasible = all(_meets(h, point) for part in (box.facts, box.choices) for h in part) \
         and all(abs(point[v] - round(point[v])) < _WHOLE for v in box.model.case.integers)
-    return Guess(point, places, errors, is_feasible)
+    return Guess(point, places, errors, slopes, is_feasible)
 
 
 def _weights(relaxation: Relaxation, answer: Answer) -> dict[Constraint, float]:
@@ -173,10 +179,13 @@ class Brancher:
         integers = [v for v in guess.places if box.model.is_whole[v]]
         fractions = {v: part for v in integers if _WHOLE < (part := guess.point[v] % 1) < 1 - _WHOLE}
         worst = max(scores, key=scores.__getitem__, default=None)
+        if worst is not None and worst not in integers:
+            fractions = {v: part for v, part in fractions.items() if scores[worst] * float(scene.frame[v][1])
+                         < _INTEGERS_FIRST * guess.slopes.get(v, 0) * min(part, 1 - part)}
         if fractions and (worst is None or scores[worst] < 0.02 or scene.frame[worst][1] <= 2 or worst not in integers):
             v = max(fractions, key=lambda v: self._promise(v, fractions[v]))
             return _within(box, v, fmpq(floor(guess.point[v])))
-        if integers and (worst is None or scores[worst] < 1e-3):
+        if integers and (worst is None or scores[worst] < _NO_ERROR):
             v = max(integers, key=lambda v: abs(guess.point[v] - round(guess.point[v])))
             return _within(box, v, fmpq(floor(guess.point[v])))
         return None if worst is None else _cut_at(box, worst, guess.places[worst])

@@ -10,14 +10,15 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from ..check.polynomial import ONE, Poly
+from ..check.polynomial import ONE, Poly, monomial_degree
 from ..check.statement import Constraint
 from ..core.case import Case
 from ..core.formulas import atoms
-from ..core.polynomials import by_powers, content, leading_monomial, product_of
+from ..core.polynomials import by_powers, content, derivative_of, leading_monomial, product_of
 from .local import shifter_for
 
 _MOST_TERMS_TO_FACTOR = 200
+_MOST_SQUARES = 3
 _MOST_RELATED_FACTORS = 8  # linear ones in one product; each pair of them may give a row
 
 
@@ -132,7 +133,7 @@ class Model:
     def _ways(self, p: Poly, *, by_last_variable: bool = False) -> list[Poly]:
         """The ways worth having to write p in the coordinates."""
         ways, constant = [self._with_squares(p)], Poly.constant(p[()])
-        if whole := self._product(p):
+        if whole := self._product(p) or self._few_squares(p):
             ways.append(whole)
         elif constant and (whole := self._product(p - constant)):
             ways.append(whole + constant)
@@ -162,6 +163,19 @@ class Model:
         for ratio, rest in sorted(sums, key=lambda pair: len(pair[1].variables()))[:1]:
             if len(rest.variables()) < min(len(f.variables()), len(g.variables())):
                 self._tie(self._multiple(f) - self._multiple(g).scaled(ratio) - rest)
+
+    def _few_squares(self, p: Poly) -> Poly | None:
+        """A quadratic such as (x - y)^2 + 1: squares of one sign, fewer than its variables, and a linear rest."""
+        squares, rest = list[tuple[fmpq, Poly]](), p
+        for v in sorted(p.variables()) if p.degree() == 2 else ():
+            if not (a := rest[((v, 2),)]) or len(squares) > _MOST_SQUARES:
+                continue
+            squares.append((a, line := derivative_of(rest, v).scaled(1 / (2 * a))))
+            rest -= (line * line).scaled(a)
+        if rest.degree() > 1 or len({a > 0 for a, _ in squares}) != 1 or len(squares) > _MOST_SQUARES \
+                or len(squares) >= len({v for m in p.terms if monomial_degree(m) == 2 for v, _ in m}):
+            return None
+        return Poly.sum([rest, *((self._multiple(line) ** 2).scaled(a) for a, line in squares)])
 
     def _with_squares(self, p: Poly) -> Poly:
         """With a x^2 + b x as a square and a constant, for each x that has no other term."""

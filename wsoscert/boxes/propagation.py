@@ -135,9 +135,8 @@ def _resolve(box: Box, choice: Choice) -> bool:
 
     if not left:
         raise Closed(joined)
-    box.choices = tuple(other for other in box.choices if other is not choice)
     box.steps.append(joined)
-    box.assume(left[0])
+    box.take(choice, verdicts.index(None))
     return True
 
 

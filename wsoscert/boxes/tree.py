@@ -13,7 +13,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from ..check.polynomial import ONE, ZERO, Poly
-from ..check.statement import Choice, Constraint, Hypothesis
+from ..check.statement import Choice, Constraint
 from ..core.argument import Argument, Leaf, cases, contradiction, lemma
 from ..core.case import Case
 from ..core.formulas import opposite_of
@@ -27,6 +27,7 @@ from .leaves import leaf_of
 from .limits import Limit
 from .local import MOST_MOMENTS
 from .model import Model
+from .pieces import limit_by_alternatives, sign_by_pairs
 from .propagation import TERM_SECONDS, propagate, shave
 from .reach import BUDGETS
 from .relaxation import Relaxation, Scene
@@ -150,7 +151,8 @@ class Tree:
                 self.stuck.append(node)
                 return
         if isinstance(how, Choice):
-            changes, node.join = [partial(_choose, how, part) for part in how.alternatives], partial(cases, how)
+            changes = [partial(Box.take, choice=how, place=place) for place in range(len(how.alternatives))]
+            node.join = partial(cases, how)
         elif how:
             v, is_whole = how.variable, self.model.is_whole[how.variable]
             limit = Limit(self.model.forms[v], how.value, is_upper=True)
@@ -176,6 +178,7 @@ class Tree:
                 box.impose(self.ceiling.fact)
             propagate(box)
             if node.depth < 2:
+                limit_by_alternatives(box)
                 shave(box)
             self._tighten(box, divisors_of_open(box))
             if self.leaves > _EASY_LEAVES and node.depth % _TIGHTENING_PERIOD == 0:
@@ -313,8 +316,4 @@ def _refuted(model: Model, low: Limit | None, ceiling: Ceiling) -> Argument:
 
 def _start(case: Case, box: Box) -> None:
     box.assume([*case.facts, *case.choices])
-
-
-def _choose(choice: Choice, alternative: Sequence[Hypothesis], box: Box) -> None:
-    box.choices = tuple(other for other in box.choices if other is not choice)
-    box.assume(alternative)
+    sign_by_pairs(box)

@@ -246,7 +246,7 @@ class Enclosure:
         c, argument, upper = found
         lower = self.lower()
         if self._final and lower is not None and (c <= lower or (
-                self._converged(*self._final) and c < lower + self.tolerance(c) / 100 and c != self.ceiling())):
+                self._converged(*self._final) and c < lower + self.tolerance(c) / 100 and upper is not None)):
             if upper is not None and upper >= lower and not self._converged(*self._final):
                 self._final = self._final[0], upper  # as good as this cone's optimum, too
         else:

@@ -23,6 +23,7 @@ from .strategy import Attempt, Bounded, Finding, Ladder, Strategy
 
 _SIMPLE_BITS = 24  # a witness's value this short may well be the minimum itself
 _ROUNDS_OF_STARTS = 12
+_WAITS, _WAIT_SECONDS = 40, 0.02
 _TERM_SECONDS = 3e-5  # a forecast for rewriting one term
 _EXACT_SECONDS = 0.05  # the exact value is a nicety, and every such problem pays for the try
 _EXACT_MOMENTS = 30  # in a larger cone, the try on a face would double the time of the whole search
@@ -59,14 +60,26 @@ def by_proof_under_witness(enclosure: Enclosure) -> list[Ladder[Finding]]:
 def _proving(enclosure: Enclosure, refute: Callable[[Case], Work[Argument | None]]) -> Work[Finding | None]:
     """Prove the claim that would close the gap, anew whenever the witness improves. Without one, that there is none."""
     yield from enclosure.first_search()
-    aim, proof = None, None
+    aim, proof, is_waiting = None, None, False
     while True:
         if (better := enclosure.aim(aim)) != aim or proof is None:
             aim, proof = better, refute(enclosure.case if better is None else enclosure.under(better))
+            is_waiting = False
         try:
             yield next(proof)
         except StopIteration as end:
-            return end.value if aim is None else end.value and Bounded(aim, end.value)
+            if end.value:
+                return end.value if aim is None else Bounded(aim, end.value)
+            if is_waiting:
+                return None
+            proof, is_waiting = _wait(), True
+
+
+def _wait() -> Work[Argument | None]:
+    """The claim may have been false. Let the others look for a better witness; this takes no time of its own."""
+    for _ in range(_WAITS):
+        yield _WAIT_SECONDS
+    return None
 
 
 def by_proving(strategies: Sequence[Strategy[Goal]]) -> Strategy[Enclosure]:
@@ -105,7 +118,10 @@ def by_substitution(strategies: Sequence[Strategy[Goal]]) -> Strategy[Enclosure]
 
 
 def by_exact_value(strategies: Sequence[Strategy[Goal]]) -> Strategy[Enclosure]:
-    """A witness's value that is a short rational may be the minimum itself. A proof by one cone stays one."""
+    """A witness's value that is a short rational may be the minimum itself; so may a very short one just under it.
+
+    A proof by one cone stays one.
+    """
     def work(enclosure: Enclosure, c: fmpq) -> Work[Bounded | None]:
         degree, case = lowest_degree(enclosure.domain, enclosure.t), enclosure.under(c)
         if not enclosure.is_plain or enclosure.result().cases != 1:
@@ -119,8 +135,12 @@ def by_exact_value(strategies: Sequence[Strategy[Goal]]) -> Strategy[Enclosure]:
         return Bounded(c, argument) if argument else None
 
     def strategy(enclosure: Enclosure) -> list[Ladder[Finding]]:
-        c = enclosure.ceiling()
-        if c is None or c.height_bits() > _SIMPLE_BITS or c == enclosure.lower() or not enclosure.may_split:
+        lower, c = enclosure.lower(), enclosure.ceiling()
+        if lower is None or c is None or not enclosure.may_split:
+            return []
+        if c.height_bits() > _SIMPLE_BITS and (c := simplest_between(lower, c)).height_bits() > _SIMPLE_BITS // 2:
+            return []
+        if c == lower:
             return []
         return [Ladder(1, [Attempt("the witness's own value", 0, work(enclosure, c))], 0)]
 
