@@ -11,7 +11,7 @@ from importlib.util import resolve_name
 import pytest
 from support import CERTIFICATES, ROOT
 
-FLOORS = ["check", "core", "formats", "rewrite", "deduce", "cells", "cone", "solve", "certify", "points", "boxes",
+FLOORS = ["check", "core", "formats", "rewrite", "deduce", "cone", "solve", "cells", "certify", "points", "boxes",
           "search", "export", "explain", "run", "api", "cli"]
 MODULES = [path for path in sorted((ROOT / "wsoscert").rglob("*.py")) if path.parent != ROOT / "wsoscert"
            or not path.name.startswith("__")]
