@@ -199,7 +199,9 @@ class Plan:
         blocks = 0.0
         for slot in self.slots:
             rows, terms = min(slot.count(), 10**9), min(slot.count(2), 10**9)
-            kernel = 2 * rows if self.family == "chebyshev" and len(slot.variables) == 1 else terms * share
+            kernel = terms * share
+            if self.family == "chebyshev":  # in several variables, each product spreads over several terms
+                kernel = 2 * rows if len(slot.variables) == 1 else 3 * kernel
             blocks += 1e-3 + rows**2 * share * (1e-5 + 4e-8 * kernel)
         assembly = 1.5e-6 * side * total if side < total else 1e-7 * side**2  # sparse matrices, or a dense one
         return 0.02 + 2e-10 * side**2 * total + assembly + blocks

@@ -32,7 +32,7 @@ from .margins import under, wants_vector, with_margin
 from .session import Options
 from .strategy import Attempt, Bounded, Finding, Ladder
 
-_PAYS_FROM = 700  # dimensions of the cone
+_PAYS_FROM = 0.4  # seconds that the Newton path is forecast to take
 _LEAST_CLIQUE = 400  # dimensions; on smaller cliques a Newton step costs little more than a first-order one
 _SHARE, _LEAST_BUDGET = 0.15, 0.25  # of the Newton path's forecast, and in seconds: what a failure may cost
 _USUAL_STEPS = 60
@@ -58,7 +58,7 @@ def by_face_proof(goal: Goal) -> list[Ladder[Finding]]:
 
 def _may_be_slow(variables: int, degree: int, options: Options) -> bool:
     degree = options.degree or degree + degree % 2
-    return variables > 1 and not wants_vector(options) and comb(variables + degree, degree) >= _PAYS_FROM
+    return variables > 1 and not wants_vector(options) and comb(variables + degree, degree) >= _LEAST_CLIQUE
 
 
 def _ladder(domain: Domain, targets: Sequence[Poly], options: Options,
@@ -72,7 +72,7 @@ def _ladder(domain: Domain, targets: Sequence[Poly], options: Options,
 
     def attempts() -> Iterator[Attempt[Finding]]:
         plan = next(plans(domain, targets, options), None)
-        if plan and plan.dimension >= _PAYS_FROM and plan.newton_size() >= _LEAST_CLIQUE \
+        if plan and plan.seconds() >= _PAYS_FROM and plan.newton_size() >= _LEAST_CLIQUE \
                 and max((slot.count() for slot in plan.slots), default=0) <= limits.BLOCK_SIZE.most:
             building = _ENTRY_SECONDS * sum(slot.count() ** 2 for slot in plan.slots)
             budget = building + max(_SHARE * plan.seconds(), _LEAST_BUDGET)
