@@ -4,7 +4,7 @@ This refuses what it cannot read, and passes over fields that it does not need. 
 """
 
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from functools import cache, partial
 from typing import TypeVar
 
@@ -43,21 +43,6 @@ def typed(value: object, kind: type[Kind], where: str = "a value") -> Kind:
     if type(value) is not kind:
         raise InputError(f"{where} must be {_KINDS[kind]}")
     return value
-
-
-def fields(value: object, where: str, required: Collection[str],
-           optional: Collection[str] | None = ()) -> dict[str, object]:
-    """An object with these fields; `optional=None` allows any others."""
-    found = typed(value, dict, where)
-    for key in (*required, *found):
-        if key not in found or not (optional is None or key in required or key in optional):
-            raise InputError(f"{where} {'has the unknown' if key in found else 'lacks the'} field `{key[:40]}`")
-    return found
-
-
-def items(value: object, where: str) -> list[tuple[object, str]]:
-    """A list's entries, each with its place."""
-    return [(item, f"{where}[{i}]") for i, item in enumerate(typed(value, list, where))]
 
 
 def rational(text: object, where: str = "a number") -> fmpq:

@@ -13,11 +13,12 @@ from flint import fmpq
 from ..check import limits
 from ..check.limits import InputError
 from ..check.polynomial import Poly
-from ..check.reader import fields, items, typed
+from ..check.reader import typed
 from ..check.statement import Constraint, Problem
 from ..core.formulas import as_formula, comparing
 from ..core.polynomials import product_of
 from .files import Source
+from .json_fields import fields, items
 from .printing import quoted
 from .strict_json import loads
 from .tokens import decimal_value, grammar_names
