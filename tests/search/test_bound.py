@@ -1,5 +1,6 @@
 """`bound` on known minima: the classic problems, and each kind of domain."""
 
+import json
 import re
 from fractions import Fraction
 
@@ -20,6 +21,7 @@ def test_the_classic_problems(path):
     assert_encloses(result, Fraction(re.search(r"expect: minimum (\S+)", path.read_text())[1]), 1e-13)
     assert result.tight and result.gap <= max(1, abs(result.bound)) / 10**9
     assert wsoscert.verify(result.certificate, path).bound == result.bound
+    assert "dual" in json.loads(result.certificate.text)["proof"]
 
 
 @pytest.mark.parametrize(("text", "minimum"), [
@@ -45,10 +47,22 @@ def test_a_witness_in_a_sliver():
     assert wsoscert.bound("x + y; 0.999999999 <= x^2 + y^2 <= 1").tight
 
 
-def test_no_witness_where_no_point_is_rational():
+def test_an_enclosed_witness_where_no_point_is_rational():
     result = wsoscert.bound("x; x^2 = 2")
-    assert (result.status, result.witness) == ("bounded", None)
-    assert 2 < result.bound**2 < 2 + Fraction(1, 10**8)
+    assert (result.status, result.tight, result.witness.approximate) == ("bounded", True, True)
+    assert result.witness.value**2 < 2 < result.bound**2 < 2 + Fraction(1, 10**8)
+
+
+@pytest.mark.parametrize(("text", "extreme"), [("x^2 - x", "-1/4"), ("maximize x*y; x, y >= 0; x + 2*y <= 4", 2),
+                                               ("x + 1/x; x > 0", 2), ("x; 0 < x < 1", 0)])
+def test_a_short_extreme_is_proved_itself(text, extreme):
+    assert wsoscert.bound(text).bound == Fraction(extreme)
+
+
+@pytest.mark.parametrize("options", [{"dual_only": True}, {"degree": 2}, {"basis": "chebyshev"}])
+def test_flags_about_the_cone_keep_the_whole_cones_vector(options):
+    proof = json.loads(wsoscert.bound("x^2 - x; x in [-1, 1]", **options).certificate.text)["proof"]
+    assert len(proof["dual"]["vector"]) == 3
 
 
 @pytest.mark.parametrize("domain", ["x >= 1; x <= 0", "x > 0; x < 0", "x = 1; x = 2", "x^2 + y^2 <= 1; x*y >= 1",
@@ -73,6 +87,7 @@ def test_a_fixed_degree_gives_that_cones_optimum():
     low, high = (wsoscert.bound(triangle, degree=degree) for degree in (2, 4))
     assert (low.status, low.tight, round(low.bound, 6), low.degree) == ("bounded", False, Fraction(-3, 2), 2)
     assert (high.tight, round(high.bound, 6)) == (True, -1)
+    assert low.best_at_degree and not wsoscert.bound(DISK, method="exact", tol="1e-2").best_at_degree
 
 
 def test_no_bound_at_a_fixed_degree_is_undecided():

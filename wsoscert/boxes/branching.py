@@ -13,7 +13,7 @@ from ..core.formulas import atoms
 from ..core.rationals import from_float, log2, power_of_two
 from .box import Box
 from .conic import Answer
-from .intervals import is_finite, short_below
+from .intervals import as_float, is_finite, short_below
 from .layout import degree_of
 from .local import unit, unpacked
 from .relaxation import Relaxation, Scene
@@ -51,7 +51,7 @@ class Cut(NamedTuple):
 
 
 def _nearest_zero(box: Box, v: int) -> float:
-    low, high = map(float, box.intervals[v])
+    low, high = map(as_float, box.intervals[v])
     return (low + high) / 2 if np.isfinite(low + high) else min(max(0.0, low), high)
 
 
@@ -64,20 +64,26 @@ def guess_from(scene: Scene, solved: tuple[Relaxation, Answer] | None) -> Guess:
     for v, (middle, half) in scene.frame.items():
         if half and unit(v) in scene.needed:
             places[v] = moments[unit(v)]
-            point[v] = float(middle) + float(half) * places[v]
+            point[v] = as_float(middle) + as_float(half) * places[v]
     values = {key: prod(places[v] ** e for v, e in unpacked(key)) for key in scene.needed}
     weights = _weights(*solved) if solved else {}
-    blame = {key: abs(c) for key, c in scene.objective.terms.items()}
+    lagrangian, doubts = dict(scene.objective.terms), dict[int, float]()
+    for key, c in scene.objective.terms.items():
+        doubts[key] = _IDLE_WEIGHT * abs(c)
+    sizes = {key: abs(c) for key, c in scene.objective.terms.items()}
     for weight in (*scene.inequalities, *scene.equalities):
         (fact,), value = weight.facts, sum(c * values[key] for key, c in weight.local.terms.items())
         is_broken = value < -_MET or (fact.relation == "=" and value > _MET)
-        share = weights.get(fact, 0.0) + _IDLE_WEIGHT * (1 if is_broken else 0.05)
+        share, idle = weights.get(fact, 0.0), _IDLE_WEIGHT * (1 if is_broken else 0.05)
         for key, c in weight.local.terms.items():
-            blame[key] = blame.get(key, 0.0) + share * abs(c)
+            lagrangian[key] = lagrangian.get(key, 0.0) - share * c
+            doubts[key] = doubts.get(key, 0.0) + idle * abs(c)
+            sizes[key] = sizes.get(key, 0.0) + (idle + abs(share)) * abs(c)
     spreads = {v: max(moments.get(2 * unit(v), 1.0) - z * z, 0) ** 0.5 + 1e-3 for v, z in places.items()}
-    for key, c in blame.items():
+    for key, size in sizes.items():
+        c = abs(lagrangian[key]) + doubts[key]
         for v, _ in unpacked(key):
-            slopes[v] = slopes.get(v, 0.0) + c
+            slopes[v] = slopes.get(v, 0.0) + size
         if degree_of(key) > 1:
             error, total = c * (abs(moments[key] - values[key]) + 1e-4), sum(spreads[v] * e for v, e in unpacked(key))
             for v, e in unpacked(key):
@@ -107,13 +113,13 @@ def _weights(relaxation: Relaxation, answer: Answer) -> dict[Constraint, float]:
     found: dict[Constraint, float] = {}
     for weight, value in parts:
         for fact in weight.facts:
-            found[fact] = found.get(fact, 0.0) + abs(float(value)) / len(weight.facts) ** 2
+            found[fact] = found.get(fact, 0.0) + float(value) / len(weight.facts) ** 2
     return found
 
 
 def value_in_floats(p: Poly, point: list[float]) -> tuple[float, float]:
     """With the sum of its terms' sizes."""
-    terms = [prod((point[v] for v, e in m for _ in range(e)), start=float(c)) for m, c in p.terms.items()]
+    terms = [prod((point[v] for v, e in m for _ in range(e)), start=as_float(c)) for m, c in p.terms.items()]
     return sum(terms), sum(map(abs, terms))
 
 
@@ -134,7 +140,7 @@ def _miss(hypothesis: Hypothesis, scene: Scene, point: list[float]) -> float:
         return 0.0
     g = hypothesis.polynomial
     value = value_in_floats(g, point)[0]
-    spread = sum(abs(value_in_floats(g, [*point[:v], float(end), *point[v + 1 :]])[0] - value)
+    spread = sum(abs(value_in_floats(g, [*point[:v], as_float(end), *point[v + 1 :]])[0] - value)
                  for v in g.variables() for end in scene.box.intervals[v])
     return min(abs(value) / spread, 1) + 1e-3 * (not value) if spread else 1.0
 
@@ -147,7 +153,7 @@ class Brancher:
         self._gains: dict[tuple[int, bool], tuple[float, int]] = {}
 
     def learn(self, cut: Cut, guess: Guess, is_lower_part: bool, gain: float) -> None:
-        fraction = guess.point[cut.variable] - float(cut.value)
+        fraction = guess.point[cut.variable] - as_float(cut.value)
         if _WHOLE < fraction < 1 - _WHOLE and np.isfinite(gain):
             total, count = self._gains.get((cut.variable, is_lower_part), (0.0, 0))
             distance = fraction if is_lower_part else 1 - fraction
@@ -173,14 +179,14 @@ class Brancher:
     def _cut(self, scene: Scene, guess: Guess) -> Cut | None:
         box, scores = scene.box, dict[int, float]()
         for v, error in guess.errors.items():
-            middle, half = map(float, scene.frame[v])
+            middle, half = map(as_float, scene.frame[v])
             if half > abs(middle) * _NARROWEST and half > self._widths.setdefault(v, half) * _NARROWEST**2:
-                scores[v] = error * (half / self._widths[v]) ** 0.25
+                scores[v] = error * (half / self._widths[v]) ** 0.5  # so that no variable is left wide
         integers = [v for v in guess.places if box.model.is_whole[v]]
         fractions = {v: part for v in integers if _WHOLE < (part := guess.point[v] % 1) < 1 - _WHOLE}
         worst = max(scores, key=scores.__getitem__, default=None)
         if worst is not None and worst not in integers:
-            fractions = {v: part for v, part in fractions.items() if scores[worst] * float(scene.frame[v][1])
+            fractions = {v: part for v, part in fractions.items() if scores[worst] * as_float(scene.frame[v][1])
                          < _INTEGERS_FIRST * guess.slopes.get(v, 0) * min(part, 1 - part)}
         if fractions and (worst is None or scores[worst] < 0.02 or scene.frame[worst][1] <= 2 or worst not in integers):
             v = max(fractions, key=lambda v: self._promise(v, fractions[v]))

@@ -7,7 +7,7 @@ from typing import TypeAlias
 from flint import fmpq
 
 from ..check.polynomial import ZERO
-from ..core.rationals import log2, power_of_two
+from ..core.rationals import log2, power_of_two, to_float
 
 _ROOT_BITS = 100
 
@@ -52,9 +52,6 @@ class Infinite:
     def __ge__(self, other: Number) -> bool:
         return self is ABOVE or other is BELOW
 
-    def __float__(self) -> float:
-        return float("inf" if self is ABOVE else "-inf")
-
 
 BELOW, ABOVE = Infinite(), Infinite()
 Number: TypeAlias = "fmpq | Infinite"
@@ -64,6 +61,11 @@ LINE: Interval = (BELOW, ABOVE)
 
 def is_finite(value: Number) -> bool:
     return value is not ABOVE and value is not BELOW
+
+
+def as_float(value: Number) -> float:
+    """A number that is too large for a float is clipped."""
+    return float("inf" if value is ABOVE else "-inf") if isinstance(value, Infinite) else to_float(value)
 
 
 def product(left: Interval, right: Interval) -> Interval:

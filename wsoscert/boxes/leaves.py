@@ -12,7 +12,7 @@ from ..check.polynomial import ONE, ZERO, Poly
 from ..check.statement import Constraint
 from ..core.argument import Leaf
 from ..core.polynomials import UNIT, power_product
-from ..core.rationals import log2, power_of_two
+from ..core.rationals import log2, power_of_two, to_float
 from .conic import Array, Multipliers, Program, bound_from
 from .local import unpacked
 from .relaxation import Relaxation, Weight
@@ -39,7 +39,7 @@ def leaf_of(relaxation: Relaxation, multipliers: Multipliers, ceiling: Constrain
     """`ceiling` says that the objective is under the level; without one, the box is to be empty. Raises Unproved."""
     scene, program = relaxation.scene, relaxation.program
     program = program if ceiling else program._replace(c=0 * program.c)
-    wanted = float((level - scene.middle) / scene.objective.size) if ceiling else 0.0
+    wanted = to_float((level - scene.middle) / scene.objective.size) if ceiling else 0.0
     multipliers = _fewer_rows(program, multipliers, wanted)
     slack = min(bound_from(program, multipliers) - wanted, 1e3)
     for grid in (slack / len(program.c), slack / program.prices.sum() / 30, slack * 1e-9) if slack > 0 else ():

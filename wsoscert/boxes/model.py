@@ -72,7 +72,7 @@ class Model:
             if not constraint.polynomial.is_constant() and _primitive(constraint.polynomial)[1] in self._kin:
                 self._rows[constraint] = list(self._rows_for(constraint))
         self.is_whole = [form.is_whole(case.integers) for form in self.forms]
-        self.shifter = cache(shifter_for)
+        self.shifter, self.both_signs = cache(shifter_for), cache(lambda g: (g, -g))
         self.objective_place: tuple[int, fmpq, fmpq] | None = None  # its coordinate, slope and constant
         if not objective.is_constant():
             (j,) = (lifted := self.affine(objective)).variables()

@@ -10,6 +10,7 @@ from flint import fmpq
 
 from ..check.polynomial import ONE, ZERO, Poly
 from ..check.statement import Constraint
+from ..core.polynomials import derivative_of
 from ..core.rationals import log2, power_of_two
 from .box import Box
 from .conic import Array, Program
@@ -51,6 +52,20 @@ def _limit_factors(v: int) -> tuple[Weight, Weight]:
             Weight(Local({0: 0.5, unit(v): -0.5}, ONE), (), (0, unit(v))))
 
 
+def _binding(facts: list[Constraint], aim: Poly, box: Box) -> list[Constraint]:
+    """Without the inequalities that an equality repeats, or that an open variable can meet at no cost."""
+    zeros = {side for g, relation in facts if relation == "=" for side in box.model.both_signs(g)}
+    facts = [fact for fact in facts if fact.relation == "=" or fact.polynomial not in zeros]
+    for v, (low, high) in enumerate(box.intervals[: box.model.width]):
+        if not (is_finite(low) and is_finite(high)) and v not in aim.variables():
+            holding = [fact for fact in facts if v in fact.polynomial.variables()]
+            slopes = [derivative_of(g, v) if relation != "=" else Poly.variable(v) for g, relation in holding]
+            if all(slope.is_constant() for slope in slopes) and any(
+                    not is_finite(end) and all(slope[()] * end > ZERO for slope in slopes) for end in (low, high)):
+                facts = [fact for fact in facts if fact not in holding]
+    return facts
+
+
 class Scene:
     """An objective and the constraints that bind, in the box's coordinates.
 
@@ -67,7 +82,7 @@ class Scene:
         self.has_objective = not self.left_out
         self.inequalities: list[Weight] = []
         self.equalities: list[Weight] = []
-        for fact in (*box.facts, *(() if aim is None else box.cutoff())):
+        for fact in _binding([*box.facts, *(() if aim is None else box.cutoff())], self.aim, box):
             if shifted := self._shifted(fact.polynomial):
                 self._take(fact, *shifted)
         self.open_variables = sorted(self.left_out - self.frame.keys())

@@ -4,7 +4,7 @@ from ..check.polynomial import ZERO
 from ..core.rationals import from_float
 from .box import Box
 from .conic import solve
-from .intervals import is_finite, short_below
+from .intervals import as_float, is_finite, short_below
 from .leaves import leaf_of
 from .limits import Limit
 from .local import MOST_MOMENTS
@@ -33,7 +33,7 @@ def tighten(box: Box, j: int, budget: int, *, is_upper: bool) -> float:
     if not scene.has_objective or not scene.objective.terms or len(scene.needed) > MOST_MOMENTS:
         return 0.0
     relaxation, size = Relaxation(scene, budget), scene.objective.size
-    answer = solve(relaxation.program, float((far - scene.middle) / size))
+    answer = solve(relaxation.program, as_float((far - scene.middle) / size))
     new = min(scene.middle + size * from_float(answer.bound), far) if abs(answer.bound) < 1e100 else old
     if old <= ZERO < new or new - old > (far - old) * from_float(_GAIN):
         room, is_whole = (new if old <= ZERO < new else new - old) * from_float(_ROUNDING), box.model.is_whole[j]

@@ -22,7 +22,7 @@ from ..core.rationals import from_float
 from .box import Box, Closed, Proof, parted, unwound
 from .branching import Brancher, Cut, Guess, guess_from, value_in_floats
 from .conic import Answer, Multipliers, bound_from, solve
-from .intervals import ABOVE, BELOW, Number, is_finite
+from .intervals import ABOVE, BELOW, Number, as_float, is_finite
 from .leaves import leaf_of
 from .limits import Limit
 from .local import MOST_MOMENTS
@@ -164,7 +164,7 @@ class Tree:
             self._examine(child, change)
             if isinstance(how, Cut) and node.guess and is_finite(node.bound):
                 reached = min(child.bound, self.ceiling.level if self.ceiling else ABOVE)
-                self._brancher.learn(how, node.guess, child is node.children[0], float(reached - node.bound))
+                self._brancher.learn(how, node.guess, child is node.children[0], as_float(reached - node.bound))
         node.guess = None
 
     def _examine(self, node: Node, change: Callable[[Box], None]) -> None:
@@ -221,8 +221,8 @@ class Tree:
         scene, program = relaxation.scene, relaxation.program
         highest = 1 - 2 * scene.objective.least()  # beyond this, the multipliers show the box empty
         is_bounded = scene.has_objective and bool(scene.objective.terms)
-        wanted = min(float((top - scene.middle) / scene.objective.size) + _MARGIN, highest) if is_bounded else highest
-        answer = solve(program, wanted)
+        wanted = as_float((top - scene.middle) / scene.objective.size) + _MARGIN
+        answer = solve(program, min(wanted, highest) if is_bounded else highest)
         self._seconds += relaxation.seconds(answer.steps)
         bound: Number = BELOW
         if answer.bound > 0 and bound_from(program._replace(c=0 * program.c), answer.multipliers) > answer.bound / 8:

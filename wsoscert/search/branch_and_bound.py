@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from flint import fmpq
 
+from ..boxes.intervals import ABOVE, BELOW, as_float
 from ..boxes.reach import BUDGETS, is_small
 from ..check.polynomial import ONE, Poly
 from ..check.statement import Constraint
@@ -124,7 +125,7 @@ def _descents(enclosure: Enclosure, tree: Tree, used: float, on_points: list[flo
     for node in tree.fresh:
         assert node.guess
         if on_points[0] <= used * (_LIKELY_POINTS_SHARE if node.seems_to_beat(tree.ceiling) else _POINTS_SHARE):
-            box = [(float(low), float(high)) for low, high in node.box.intervals]
+            box = [(as_float(low), as_float(high)) for low, high in node.box.intervals]
             before = enclosure.ceiling()
             for seconds in enclosure.minima.descend(node.guess.point, box):
                 on_points[0] += seconds
@@ -135,7 +136,6 @@ def _descents(enclosure: Enclosure, tree: Tree, used: float, on_points: list[flo
 
 def _reached(tree: Tree, enclosure: Enclosure) -> Finding | None:
     """The proof of what the tree shows now, if that is better than what is known."""
-    from ..boxes.intervals import ABOVE, BELOW
     from ..boxes.tree import Ceiling
 
     lower, ceiling, known = tree.lower(), tree.ceiling, enclosure.best_level()

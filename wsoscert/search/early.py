@@ -1,10 +1,13 @@
 """Let a strategy of the second stage begin beside a first cone that takes long, and go on later where it was."""
 
+from flint import fmpq
+
 from ..core.work import Work
 from .enclosure import Enclosure
 from .strategy import Finding, Ladder, Strategy
 
 _RELUCTANCE, _DELAY = 0.8, 0.15  # a small first cone is done before anything else is tried
+_FINEST = fmpq(1, 10**12)  # under this tolerance a cone is slow for its precision, and floats would be slower
 
 
 def early(strategy: Strategy[Enclosure]) -> Strategy[Enclosure]:
@@ -18,6 +21,8 @@ def early(strategy: Strategy[Enclosure]) -> Strategy[Enclosure]:
         return None
 
     def ladders(enclosure: Enclosure) -> list[Ladder[Finding]]:
+        if (enclosure.options.tol or 1) < _FINEST:
+            return []
         attempt = next((attempt for ladder in strategy(enclosure) for attempt in ladder.attempts), None)
         if attempt is None or enclosure.t.is_constant() or len(enclosure.explorer.variables) < 2:
             return []
