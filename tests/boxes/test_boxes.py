@@ -27,7 +27,8 @@ from wsoscert.core.case import Case
 from wsoscert.core.formulas import as_formula
 from wsoscert.core.polynomials import value_at
 
-RANGES = ["{} >= 0", "{} > 0", "{} <= -1", "-2 <= {} <= 3", "1 <= {} <= 2", "-3 < {} <= 0", "{} = 0", "{} = 2", "0 <= 1"]
+RANGES = ["{} >= 0", "{} > 0", "{} <= -1", "-2 <= {} <= 3", "1 <= {} <= 2", "-3 < {} <= 0", "{} = 0", "{} = 2",
+          "0 <= 1"]
 
 
 @pytest.mark.parametrize("seed", range(40 if IS_LONG else 4))
@@ -36,11 +37,12 @@ def test_each_propagated_limit_has_a_proof_and_keeps_each_point(seed):
     for _ in range(25):
         rows = [f"{random_polynomial(rng, 'xyz', rng.randint(1, 5), rng.randint(1, 3))} {rng.choice(['>=', '>', '='])} "
                 f"{rng.randint(-4, 4)}" for _ in range(2)]
-        problem = parse("\n".join(["variables x y z", "minimize 0", *rows, *(rng.choice(RANGES).format(v) for v in "xyz"),
-                                   *rng.choice([[], ["integer x"]])]))
+        rows += [*(rng.choice(RANGES).format(v) for v in "xyz"), *rng.choice([[], ["integer x"]])]
+        problem = parse("\n".join(["variables x y z", "minimize 0", *rows]))
         case = Case.of(problem)
         box = Box(Model(case, NOUGHT))
-        points = [p for p in product(map(fmpq, range(-3, 4)), repeat=3) if holds(case.facts, lambda g, p=p: value_at(g, p))]
+        points = [p for p in product(map(fmpq, range(-3, 4)), repeat=3)
+                  if holds(case.facts, lambda g, p=p: value_at(g, p))]
         try:
             box.assume(case.facts)
             propagate(box)

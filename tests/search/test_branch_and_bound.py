@@ -17,7 +17,8 @@ from wsoscert.search.race import race
 from wsoscert.search.session import Options, Session
 from wsoscert.search.subdivision import by_subdivision
 
-KNAPSACK = "maximize 7*a*b + 4*c - 3*a*c + 5*d*b + d; integer a, b, c, d; a, b, c, d in [0, 4]; 2*a + 3*b + c + 2*d <= 13"
+KNAPSACK = ("maximize 7*a*b + 4*c - 3*a*c + 5*d*b + d; integer a, b, c, d; a, b, c, d in [0, 4]; "
+            "2*a + 3*b + c + 2*d <= 13")
 
 
 @pytest.mark.parametrize(("text", "minimum"), [
@@ -50,7 +51,7 @@ def test_a_tiny_minimum_gets_its_digits():
 
 
 def test_no_split_keeps_to_one_identity():
-    result = wsoscert.bound("(2*n - 1)^2; integer n", no_split=True)
+    result = wsoscert.bound("(2*n - 1)^2; integer n", no_split=True, degree=2)
     assert (result.cases, result.tight, result.witness.value) == (1, False, 1) and result.bound <= 0
 
 

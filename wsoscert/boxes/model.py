@@ -18,7 +18,7 @@ from ..core.polynomials import by_powers, content, derivative_of, leading_monomi
 from .local import shifter_for
 
 _MOST_TERMS_TO_FACTOR = 200
-_MOST_SQUARES = 3
+_MOST_SQUARES, _MOST_OPEN_SQUARES = 3, 12  # that a quadratic is written with; each brings lemmas of its own
 _MOST_RELATED_FACTORS = 8  # linear ones in one product; each pair of them may give a row
 
 
@@ -60,6 +60,9 @@ class Model:
         self._rows: dict[Constraint, list[Row]] = {}
         self._factored: set[Poly] = set()
         self._tied: set[Poly] = set()
+        ends = {(v, g[((v, 1),)] > 0) for g, _ in case.facts if g.degree() == 1 == len(g.variables())
+                for v in g.variables()}
+        self._limited = {v for v, side in ends if (v, not side) in ends}  # by the case's own words
         chosen = list(atoms(case.choices))
         roundable = [g for g, relation in case.comparisons() if relation == ">" and g.variables() <= case.integers]
         for g in (objective, *roundable, *(g for g, relation in chosen if relation != "=")):
@@ -165,15 +168,18 @@ class Model:
                 self._tie(self._multiple(f) - self._multiple(g).scaled(ratio) - rest)
 
     def _few_squares(self, p: Poly) -> Poly | None:
-        """A quadratic such as (x - y)^2 + 1: squares of one sign, fewer than its variables, and a linear rest."""
+        """A quadratic such as (x - y)^2 + 1, as squares of one sign and a linear rest.
+
+        That pays where there are fewer squares than variables, or where it may limit an open variable.
+        """
+        curved = {v for m in p.terms if monomial_degree(m) == 2 for v, _ in m}
+        most = min(len(curved) - 1, _MOST_SQUARES) if curved <= self._limited else _MOST_OPEN_SQUARES
         squares, rest = list[tuple[fmpq, Poly]](), p
-        for v in sorted(p.variables()) if p.degree() == 2 else ():
-            if not (a := rest[((v, 2),)]) or len(squares) > _MOST_SQUARES:
-                continue
-            squares.append((a, line := derivative_of(rest, v).scaled(1 / (2 * a))))
-            rest -= (line * line).scaled(a)
-        if rest.degree() > 1 or len({a > 0 for a, _ in squares}) != 1 or len(squares) > _MOST_SQUARES \
-                or len(squares) >= len({v for m in p.terms if monomial_degree(m) == 2 for v, _ in m}):
+        for v in sorted(curved) if p.degree() == 2 and any(len(m) > 1 for m in p.terms) else ():
+            if (a := rest[((v, 2),)]) and len(squares) < most:
+                squares.append((a, line := derivative_of(rest, v).scaled(1 / (2 * a))))
+                rest -= (line * line).scaled(a)
+        if rest.degree() > 1 or len({a > 0 for a, _ in squares}) != 1:
             return None
         return Poly.sum([rest, *((self._multiple(line) ** 2).scaled(a) for a, line in squares)])
 

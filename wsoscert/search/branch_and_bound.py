@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from flint import fmpq
@@ -31,7 +30,7 @@ _CONES_FIRST = 0.04  # seconds: on a polynomial problem a cone's proof is shorte
 _BALL_RELUCTANCE, _BALL_DELAY = 0.5, 0.2
 _RADII = (2, 32)  # of a ball around the witness, in units of its size
 _BALL_SECONDS = 0.4  # for the first radius; the next gets more
-_EXTRA_SECONDS = 3.0  # for each tree, on a problem that is bounded already, where no --timeout grants more
+_EXTRA_SECONDS = 2.5  # for each tree, on a problem that is bounded already, where no --timeout grants more
 _MOST_BOTTOMLESS_LEAVES = 100  # of a tree that has no bound yet: then splitting does not limit its open variables
 _BOTTOMLESS_DOUBT = 2  # leaves of such a tree, with each of which its time counts once more
 _POINTS_SHARE, _LIKELY_POINTS_SHARE = 0.15, 1.0  # of the tree's time, for descents from its boxes
@@ -39,7 +38,7 @@ _POINTS_SHARE, _LIKELY_POINTS_SHARE = 0.15, 1.0  # of the tree's time, for desce
 
 def by_branch_and_bound(enclosure: Enclosure) -> list[Ladder[Finding]]:
     def attempts(budgets: tuple[int, ...], seconds: float) -> Iterator[Attempt[Finding]]:
-        return (Attempt(_NAME, 0, _search(enclosure, b, partial(_is_over, enclosure, seconds))) for b in budgets)
+        return (Attempt(_NAME, 0, _search(enclosure, b, seconds)) for b in budgets)
 
     if not enclosure.may_split:
         return []
@@ -72,7 +71,7 @@ def by_boxes_in_a_ball(strategies: Sequence[Strategy[Goal]]) -> Strategy[Enclosu
             if proof := (yield from within(number * _BALL_SECONDS, goal.settle(outside))):
                 model = Model(enclosure.case.assuming([inside]), enclosure.objective)
                 tree = Tree(model, BUDGETS[0], ceiling, (inside, proof))
-                return (yield from _grow(enclosure, tree, partial(_is_over, enclosure, _EXTRA_SECONDS)))
+                return (yield from _grow(enclosure, tree, _EXTRA_SECONDS))
         return None
 
     def strategy(enclosure: Enclosure) -> list[Ladder[Finding]]:
@@ -82,22 +81,18 @@ def by_boxes_in_a_ball(strategies: Sequence[Strategy[Goal]]) -> Strategy[Enclosu
     return strategy
 
 
-def _is_over(enclosure: Enclosure, seconds: float, used: float) -> bool:
-    return enclosure.is_plain and enclosure.is_settled and not enclosure.options.timeout and used > seconds
-
-
-def _search(enclosure: Enclosure, budget: int, is_over: Callable[[float], bool]) -> Work[Finding | None]:
+def _search(enclosure: Enclosure, budget: int, extra_seconds: float) -> Work[Finding | None]:
     objective = enclosure.objective
-    if is_over(0) or (enclosure.is_plain and not is_small(enclosure.case, objective)):
+    if enclosure.is_plain and not is_small(enclosure.case, objective):
         return None
     from ..boxes.model import Model
     from ..boxes.tree import Tree
 
     yield from enclosure.first_search()
-    return (yield from _grow(enclosure, Tree(Model(enclosure.case, objective), budget, None), is_over))
+    return (yield from _grow(enclosure, Tree(Model(enclosure.case, objective), budget, None), extra_seconds))
 
 
-def _grow(enclosure: Enclosure, tree: Tree, is_over: Callable[[float], bool]) -> Work[Finding | None]:
+def _grow(enclosure: Enclosure, tree: Tree, extra_seconds: float) -> Work[Finding | None]:
     from ..boxes.tree import Ceiling
 
     session, objective, used, on_points = enclosure.session, enclosure.objective, 0.0, [0.0]
@@ -106,7 +101,8 @@ def _grow(enclosure: Enclosure, tree: Tree, is_over: Callable[[float], bool]) ->
         if (aim := enclosure.aim(before)) is not None and aim != before:
             tree.ceiling = Ceiling.under(objective, aim)
         is_short_of_time = session.left() < 0.3 + 1.5 * tree.proof_seconds()
-        if tree.is_done() or tree.is_full() or is_over(used) or (is_short_of_time and tree.leaves):
+        is_over = is_short_of_time or enclosure.grudges(used + tree.proof_seconds() / 2, extra_seconds)
+        if tree.is_done() or tree.is_full() or (is_over and tree.leaves):
             tree.is_reopened = False
             found = _reached(tree, enclosure)
             if found or not tree.is_reopened or tree.is_full():

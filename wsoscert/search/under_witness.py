@@ -24,6 +24,7 @@ from .strategy import Attempt, Bounded, Finding, Ladder, Strategy
 _SIMPLE_BITS = 24  # a witness's value this short may well be the minimum itself
 _ROUNDS_OF_STARTS = 12
 _WAITS, _WAIT_SECONDS = 40, 0.02
+_EXTRA_SECONDS = 0.3  # on a problem that is bounded already, where no --timeout grants more
 _TERM_SECONDS = 3e-5  # a forecast for rewriting one term
 _EXACT_SECONDS = 0.05  # the exact value is a nicety, and every such problem pays for the try
 _EXACT_MOMENTS = 30  # in a larger cone, the try on a face would double the time of the whole search
@@ -60,13 +61,16 @@ def by_proof_under_witness(enclosure: Enclosure) -> list[Ladder[Finding]]:
 def _proving(enclosure: Enclosure, refute: Callable[[Case], Work[Argument | None]]) -> Work[Finding | None]:
     """Prove the claim that would close the gap, anew whenever the witness improves. Without one, that there is none."""
     yield from enclosure.first_search()
-    aim, proof, is_waiting = None, None, False
+    aim, proof, is_waiting, used = None, None, False, 0.0
     while True:
         if (better := enclosure.aim(aim)) != aim or proof is None:
             aim, proof = better, refute(enclosure.case if better is None else enclosure.under(better))
             is_waiting = False
         try:
-            yield next(proof)
+            step = next(proof)
+            if enclosure.grudges(used := used + step * (not is_waiting), _EXTRA_SECONDS):
+                return None
+            yield step
         except StopIteration as end:
             if end.value:
                 return end.value if aim is None else Bounded(aim, end.value)
@@ -149,13 +153,13 @@ def by_exact_value(strategies: Sequence[Strategy[Goal]]) -> Strategy[Enclosure]:
 
 def by_local_search(enclosure: Enclosure) -> list[Ladder[Finding]]:
     def more() -> Work[None]:
-        for _ in range(_ROUNDS_OF_STARTS):
+        for number in range(_ROUNDS_OF_STARTS):
             if (yield from enclosure.minima.explore()):
                 enclosure.session.report(enclosure.result())
-                if enclosure.is_closed():
-                    break
+            if enclosure.is_closed() or enclosure.grudges(number, _ROUNDS_OF_STARTS / 4):
+                break
 
-    if enclosure.is_plain and not enclosure.may_split:
+    if enclosure.is_plain and not (enclosure.may_split and is_small(enclosure.case, enclosure.objective)):
         return []
     return [Ladder(0.1 * enclosure.is_plain, [Attempt("a witness", 0, enclosure.first_search())], 0.3),
             Ladder(_SEARCH_RELUCTANCE, [Attempt("a better witness", 0, more())], 0.05)]
