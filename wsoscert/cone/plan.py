@@ -174,7 +174,7 @@ class Plan:
             return
         needed = max(p.degree() for p in self._given)
         caps = DegreeCaps(self._given, self.variables, max(self.degree - needed - needed % 2, 0))
-        share = sum(len(caps.monomials(clique, self.degree)) for clique in self.cliques) / whole
+        share = sum(len(caps.exponents(clique, self.degree)) for clique in self.cliques) / whole
         if share < _CAPPED_SHARE:
             self.caps, self.dimension = caps, int(self.dimension * share) + 1
 
@@ -205,6 +205,11 @@ class Plan:
             blocks += 1e-3 + rows**2 * share * (1e-5 + 4e-8 * kernel)
         assembly = 1.5e-6 * side * total if side < total else 1e-7 * side**2  # sparse matrices, or a dense one
         return 0.02 + 2e-10 * side**2 * total + assembly + blocks
+
+    def building_seconds(self) -> float:
+        """The part of `seconds` that passes before the first step; normal forms by equalities are most of it."""
+        terms = sum(min(slot.count(2), 10**6) for slot in self.slots)
+        return min(1e-4 * len(self.slots) + (4e-5 if self.domain.equalities else 5e-6) * terms, self.seconds())
 
     def build(self, *, for_newton: bool = True) -> Cone:
         side = self.newton_size()

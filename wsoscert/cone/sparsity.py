@@ -5,6 +5,9 @@ from collections.abc import Iterable, Sequence
 from itertools import combinations
 from operator import add
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..check.polynomial import Monomial, Poly
 
 
@@ -50,16 +53,21 @@ class DegreeCaps:
         return {(u, *others): max(map(add, columns[u], columns[others[0]]) if others else columns[u])
                 for u, *others in self._groups}
 
-    def monomials(self, variables: Sequence[int], degree: int, weight: Poly | None = None) -> list[Monomial]:
-        """Those within the caps; or, given a weight, those m for which weight * m^2 is."""
+    def exponents(self, variables: Sequence[int], degree: int, weight: Poly | None = None) -> NDArray[np.int64]:
+        """A row for each monomial within the caps; or, given a weight, for each m for which weight * m^2 is."""
         used = self._degrees(weight.terms) if weight else {}
         room = {group: (cap - used[group]) // 2 if used else cap for group, cap in self._caps.items()}
-        found: list[tuple[int, Monomial]] = [(0, ())] if min(room.values()) >= 0 else []
-        for v in variables:
+        rows = np.zeros((int(min(room.values()) >= 0), 0), np.int64)
+        for i, v in enumerate(variables):
             alone = min(most for group, most in room.items() if v in group)
-            found = [(d + e, (*m, (v, e)) if e else m) for d, m in found
-                     for e in range(1 + min(degree - d, alone, *(room[u, v] - k for u, k in m)))]
-        return [m for _, m in sorted(found, key=lambda pair: pair[0])]
+            beside = (np.array([room[u, v] for u in variables[:i]], np.int64) - rows).min(axis=1, initial=alone)
+            row, e = np.nonzero(np.arange(max(alone, 0) + 1) <= np.minimum(degree - rows.sum(axis=1), beside)[:, None])
+            rows = np.column_stack([rows[row], e])
+        return rows[np.argsort(rows.sum(axis=1), kind="stable")]
+
+    def monomials(self, variables: Sequence[int], degree: int, weight: Poly | None = None) -> list[Monomial]:
+        return [tuple((v, e) for v, e in zip(variables, row, strict=True) if e)
+                for row in self.exponents(variables, degree, weight).tolist()]
 
 
 class SignSymmetry:

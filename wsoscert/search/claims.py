@@ -184,9 +184,9 @@ class Claim:
             yield Attempt(plan_name(plan, "a multiplier"), plan.seconds(), self._in_cone(plan, multiplier))
 
     def _in_cone(self, plan: Plan, multiplier: Multiplier) -> Work[Leaf | None]:
-        yield 0
         if self.strict and plan.homogeneous:
             return None
+        yield plan.building_seconds()
         path = yield from find_interior(plan.build(), multiplier.polynomial * self.f)
         return (yield from self.conclude(path, multiplier)) if path else None
 
@@ -251,7 +251,7 @@ class Claim:
                 yield attempt._replace(name=f"{attempt.name}, without the constraints")
 
     def _negation(self, plan: Plan, unit: Unit) -> Work[Leaf | None]:
-        yield 0
+        yield plan.building_seconds()
         cone, s = plan.build(), -plan.domain.weight(unit)
         if not cone.coefficients(s):
             return plan.domain.back(self.hypotheses, unit, [], cone.quotient.multipliers)

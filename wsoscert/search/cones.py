@@ -8,6 +8,7 @@ from .strategy import Attempt, Finding, Ladder
 
 _MANY_VARIABLES = 30  # without a claim to aim at, even planning the cones for so many takes a second
 _RAW_RELUCTANCE = 12  # where choices are left, the comparisons alone are seldom enough
+_ROOTS_RELUCTANCE = 2  # each root is one more variable and one more equality, for every block
 
 
 def by_cones(goal: Goal) -> list[Ladder[Finding]]:
@@ -19,4 +20,5 @@ def by_cones(goal: Goal) -> list[Ladder[Finding]]:
     if goal.options.no_split or (goal.head_start() and not is_aimless):
         return list(goal.claim.ladders())
     is_raw = is_aimless or not all(map(is_nonzero_choice, case.choices))
-    return [Ladder(_RAW_RELUCTANCE if is_raw else 1, [Attempt("sum of squares", is_aimless * 1e-4 * count**2, work())])]
+    reluctance = _RAW_RELUCTANCE if is_raw else _ROOTS_RELUCTANCE if case.named & set(case.variables()) else 1
+    return [Ladder(reluctance, [Attempt("sum of squares", is_aimless * 1e-4 * count**2, work())])]
