@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint fuzz bench sizes
+.PHONY: demo test lint fuzz bench sets sizes
 
 demo: .venv/installed
 	$(BIN)/wsoscert bound samples/disk.txt -o cert.json
@@ -19,6 +19,9 @@ fuzz: .venv/installed-dev
 
 bench: .venv/installed
 	$(BIN)/python bench/run.py $(ARGS)
+
+sets: .venv/installed-dev
+	$(BIN)/python bench/sets.py $(or $(ARGS),bench/problems/claims:10)
 
 sizes: .venv/installed
 	$(BIN)/python bench/sizes.py

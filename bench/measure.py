@@ -6,8 +6,10 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
+WSOSCERT = Path(sys.executable).with_name("wsoscert")
 # A process inherits its parent's peak memory, so a small one stands between us and the command.
 _LAUNCHER = """
 import os, sys, time

@@ -4,15 +4,15 @@ import json
 import re
 import shutil
 import subprocess
+from collections.abc import Iterable
 from pathlib import Path
 
 from flint import fmpq
 from measure import Run, measure, median_run
 
 from wsoscert.check.polynomial import Poly
-from wsoscert.check.statement import Problem
+from wsoscert.check.statement import Choice, Hypothesis, Problem, hypothesis_groups, translated
 from wsoscert.core.case import Case
-from wsoscert.core.formulas import comparing
 from wsoscert.core.rationals import to_float
 from wsoscert.rewrite.domain import Domain
 from wsoscert.rewrite.frame import choose_change
@@ -20,19 +20,42 @@ from wsoscert.search.claims import plans
 from wsoscert.search.session import Options
 
 PROVERS = ("z3", "triples")
+MODULES = {"z3": "z3", "triples": "triples", "SCIP": "pyscipopt"}
+_SCIP_GRACE = 2  # seconds in which it prints its bound after its own time limit
 
 
 def installed(python: str) -> list[str]:
-    importable = [name for name in PROVERS
-                  if not subprocess.run([python, "-c", f"import {name}"], capture_output=True).returncode]
+    importable = [name for name, module in MODULES.items()
+                  if not subprocess.run([python, "-c", f"import {module}"], capture_output=True).returncode]
     return ["csdp"] * bool(shutil.which("csdp")) + importable
 
 
-def ask_prover(name: str, python: str, problem: Problem, bound: fmpq | None, limit: float, folder: Path) -> Run:
-    comparisons = [*Case.of(problem).facts, comparing(*problem.conclusion(bound))]
-    (folder / "claim.json").write_text(json.dumps([[[[str(c), m] for m, c in g.terms.items()], relation]
-                                                   for g, relation in comparisons]))
-    return measure([python, Path(__file__).with_name("peer_driver.py"), name, folder / "claim.json"], limit)
+def described(problem: Problem, bound: fmpq | None) -> dict[str, object]:
+    """A polynomial is a list of [coefficient, [[variable, exponent], ...]]; the defined terms follow the variables."""
+    def terms(p: Poly) -> list:
+        return [[str(c), monomial] for monomial, c in p.terms.items()]
+
+    def listed(hypotheses: Iterable[Hypothesis]) -> list:
+        return [{"any": list(map(listed, h.alternatives))} if isinstance(h, Choice) else [terms(h[0]), h[1]]
+                for h in hypotheses]
+
+    conclusion = problem.conclusion(bound)
+    return {"variables": len(problem.variables), "integers": sorted(problem.integers),
+            "definitions": [[d.operation, list(map(terms, d.operands)), d.degree] for d in problem.definitions],
+            "objective": terms(-problem.polynomial if problem.goal == "maximize" else problem.polynomial),
+            "constraints": listed(h for formula in problem.constraints for h in translated(formula)),
+            "negated": listed(translated(conclusion, False) if conclusion else []),
+            "hypotheses": listed(h for group in hypothesis_groups(problem, bound) for h in group)}
+
+
+def ask(name: str, python: str, problem: Problem | Path, bound: fmpq | None, limit: float, folder: Path,
+        tolerance: float = 0) -> Run:
+    """A prover is asked about the problem's claim, or about the bound; SCIP is asked for a bound."""
+    if isinstance(problem, Problem):
+        text = json.dumps(described(problem, bound) | {"seconds": limit, "tolerance": tolerance})
+        (problem := folder / "problem.json").write_text(text)
+    driver = Path(__file__).with_name("peer_driver.py")
+    return measure([python, driver, name, problem], limit + _SCIP_GRACE * (name == "SCIP"))
 
 
 def solve_with_csdp(problem: Problem, degree: int, limit: float, folder: Path) -> tuple[Run, float | None]:

@@ -7,6 +7,7 @@ import sys
 from fractions import Fraction
 from pathlib import Path
 
+from wsoscert.certify.seal import sealed
 from wsoscert.certify.verify import checked
 from wsoscert.check.polynomial import ONE, ZERO, Poly
 from wsoscert.cone.plan import Plan
@@ -14,6 +15,9 @@ from wsoscert.core.case import Case
 from wsoscert.formats.files import Source
 from wsoscert.formats.problems import read_problem
 from wsoscert.rewrite.domain import Domain
+from wsoscert.search.goal import Goal
+from wsoscert.search.race import first_of
+from wsoscert.search.session import Options, Session
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "samples"
@@ -79,3 +83,16 @@ def outcome(work, seconds=float("inf")):
     except StopIteration as end:
         return end.value
     return None
+
+
+def found_by(text, *strategies, seconds=20):
+    """The first finding of these strategies alone. The budget is in forecasts, so a slow machine changes nothing."""
+    problem = parse(text)
+    goal = Goal(Case.of(problem), Session(Options(timeout=600), lambda _: None), strategies, problem)
+    return outcome(first_of(goal.ladders(), goal.session), seconds)
+
+
+def proof_of(text, argument):
+    """The argument as a certificate that the checker has accepted; it raises otherwise."""
+    assert argument is not None
+    return sealed("proved", parse(text), None, argument, False)

@@ -77,8 +77,11 @@ def _shortened(text: str) -> str:
 
 def _statement(result: Result) -> str:
     """However long it is, no condition is left out."""
-    conditions = dict.fromkeys(f"where {condition}" for condition in result.conditions or ())
-    rest = [line for line in f"{result.statement}".split("\n") if line not in conditions]
+    lines = f"{result.statement}".split("\n")
+    conditions = [line for line in lines if line.startswith(("where ", "# "))]
+    if not result.certificate:  # the text is the problem's, which leaves them unsaid
+        conditions += [f"where {condition}" for condition in result.conditions or ()]
+    rest = [line for line in lines if line not in conditions]
     return "\n".join(map(_shortened, ["\n".join(rest), *conditions]))
 
 

@@ -46,9 +46,8 @@ def primitive(p: Poly) -> Poly:
 
 
 def ratio_of(p: Poly, q: Poly) -> fmpq:
-    """p / q, for a p that is a constant multiple of q."""
-    monomial = next(iter(q.terms))
-    return p[monomial] / q[monomial]
+    """p / q, for a p that is a constant multiple of q; 1 if both are zero."""
+    return next((p[monomial] / c for monomial, c in q.terms.items()), ONE)
 
 
 @lru_cache(maxsize=512)

@@ -133,7 +133,7 @@ class Knowledge(Derivation):
 
     def multiplied(self, old: Constraint, m: Product, g: Poly, multiples: Multiples) -> Constraint:
         """The fact on g, where m * old = g + (the multiples) and m is positive. Returned with whole coefficients."""
-        unit = ratio_of(whole := primitive(g), g) if g else ONE
+        unit = ratio_of(whole := primitive(g), g)
         fact, c = Constraint(whole if g else g, old.relation), m.scale * unit
         moved = [(h, multiplier.scaled(-unit)) for h, multiplier in multiples]
 
