@@ -31,7 +31,7 @@ def imports(path):
             yield from (f"{module}.{alias.name}" for alias in node.names)
 
 
-@pytest.mark.parametrize("name", sorted(set(map(floor, MODULES))))
+@pytest.mark.parametrize("name", FLOORS)
 def test_imports_point_down(name):
     used = {tuple(module.split(".")[:2]) for path in MODULES if floor(path) == name for module in imports(path)}
     ours = {parts[1] for parts in used if parts[0] == "wsoscert"} - {"__version__"}
@@ -42,7 +42,7 @@ def test_imports_point_down(name):
 
 
 def test_every_module_is_on_a_floor():
-    assert {floor(path) for path in MODULES} <= set(FLOORS)
+    assert {floor(path) for path in MODULES} == set(FLOORS)
 
 
 def test_no_file_is_on_a_circle_of_imports():

@@ -11,6 +11,8 @@ import numpy as np
 from ..solve.lapack import cholesky_solver
 
 Array = np.ndarray
+_Moves = tuple[Array, Array, list[Array], Array, list[Array]]
+_REFINED_UNDER = 1e-5  # mu; from there on one solve leaves a residual that would cost the bound its last digits
 _MOST_STEPS = 45
 _TO_BOUNDARY = 0.96  # of the longest step
 _NOISE = 4e-16  # relative error of a sum's terms
@@ -143,22 +145,26 @@ class _Path:
         solver = cholesky_solver(H) if len(H) else lambda b: b
         lack, lacks = rows @ self.w - s, [a - b for a, b in zip(self._matrices(self.w), S, strict=True)]
 
-        def direction(aim: Array, aims: list[Array]) -> tuple[Array, Array, list[Array], Array, list[Array]]:
-            """The moves of w, s, S, the rows' multipliers and X."""
-            def dual_moves(ds: Array, dS: list[Array]) -> tuple[Array, list[Array]]:
-                return aim - duals * ds / s, [T - x @ d @ i for T, x, d, i in zip(aims, X, dS, S_inverse, strict=True)]
+        def dual_moves(ds: Array, dS: list[Array], aim: Array, aims: list[Array]) -> tuple[Array, list[Array]]:
+            moves = [T - x @ d @ i for T, x, d, i in zip(aims, X, dS, S_inverse, strict=True)]
+            return aim - duals * ds / s, [(d + d.swapaxes(1, 2)) / 2 for d in moves]
 
-            dw = np.concatenate([[0], solver((self._image(*dual_moves(lack, lacks)) - self.rest)[1:])])
-            ds, dS = rows @ dw + lack, [a + b for a, b in zip(self._matrices(dw), lacks, strict=True)]
-            dd, dX = dual_moves(ds, dS)
-            return dw, ds, dS, dd, [(d + d.swapaxes(1, 2)) / 2 for d in dX]
+        def direction(aim: Array, aims: list[Array], rounds: int) -> _Moves:
+            """The moves of w, s, S, the rows' multipliers and X. Each round removes what the last left of the rest."""
+            dw, ds, dS, (dd, dX) = np.zeros(len(self.w)), lack, lacks, dual_moves(lack, lacks, aim, aims)
+            for _ in range(rounds):
+                more = np.concatenate([[0], solver((self._image(dd, dX) - self.rest)[1:])])
+                more_s, more_S = rows @ more, self._matrices(more)
+                dw, ds, dS = dw + more, ds + more_s, _moved(dS, 1, more_S)
+                dd, dX = dual_moves(more_s, more_S, dd, dX)
+            return dw, ds, dS, dd, dX
 
-        _, ds, dS, dd, dX = direction(-duals, [-x for x in X])
+        _, ds, dS, dd, dX = direction(-duals, [-x for x in X], 1)
         a, b = _longest(s, ds, F, dS), _longest(duals, dd, G, dX)
         reached = self._product(s + a * ds, _moved(S, a, dS), duals + b * dd, _moved(X, b, dX))
         mu = self.mu * min(reached / self.mu, 1) ** max(1, 3 * min(a, b) ** 2)
         aims = [mu * i - p @ q @ i - x for i, p, q, x in zip(S_inverse, dX, dS, X, strict=True)]
-        dw, ds, dS, dd, dX = direction((mu - dd * ds) / s - duals, aims)
+        dw, ds, dS, dd, dX = direction((mu - dd * ds) / s - duals, aims, 3 if mu < _REFINED_UNDER else 1)
         a, b = _longest(s, ds, F, dS), _longest(duals, dd, G, dX)
         if not np.isfinite(dw).all():
             raise np.linalg.LinAlgError

@@ -100,7 +100,7 @@ def _tensor(exponents: tuple[int, ...]) -> Array:
     return np.kron(_bernstein(exponents[0]), _tensor(exponents[1:])) if exponents else np.ones((1, 1))
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=32)
 def products_over(keys: tuple[int, ...]) -> Products:
     """The products of highest degree that have only these monomials. The lower ones are sums of them."""
     places, tops = {key: i for i, key in enumerate(keys)}, maximal(keys)

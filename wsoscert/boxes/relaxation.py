@@ -19,6 +19,7 @@ from .layout import Clique, Products, degree_of, layout_for, pair_table, product
 from .local import Local, divisors, unit, unpacked
 
 _MOST_PAIRS = 400  # products of two constraints
+_MOST_COFACTORS = 2000  # monomials that multiply constraints, in all; each brings several rows
 _NEGLIGIBLE = 1e-9  # a pivot, or the room that a constraint leaves all over the box
 
 
@@ -115,8 +116,11 @@ class Relaxation:
 
     @cached_property
     def families(self) -> list[tuple[Weight, tuple[int, ...], Products]]:
-        found = [(weight, self._cofactors(weight)) for weight in (_UNIT, *self.scene.inequalities, *self._pairs())]
-        return [(weight, keys, products_over(keys)) for weight, keys in found]
+        found = [(weight, self._cofactors(weight)) for weight in (*self.scene.inequalities, *self._pairs())]
+        while sum(len(keys) - 1 for _, keys in found) > _MOST_COFACTORS:
+            top = max(degree_of(key) for _, keys in found for key in keys)
+            found = [(weight, tuple(key for key in keys if degree_of(key) < top)) for weight, keys in found]
+        return [(weight, keys, products_over(keys)) for weight, keys in [(_UNIT, tuple(self.columns)), *found]]
 
     @cached_property
     def multiples(self) -> list[tuple[Weight, tuple[int, ...]]]:

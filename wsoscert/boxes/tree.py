@@ -195,8 +195,8 @@ class Tree:
         for j in coordinates:
             for is_upper in (False, True):
                 steps = len(box.steps)
-                self._seconds += tighten(box, j, self.budget, is_upper=is_upper)
-                self.blocks += (len(box.steps) - steps) * (self.budget + 2 * self.model.width)
+                self._seconds += tighten(box, j, BUDGETS[0], is_upper=is_upper)
+                self.blocks += (len(box.steps) - steps) * (BUDGETS[0] + 2 * self.model.width)
                 propagate(box)
 
     def _relax(self, node: Node) -> None:

@@ -51,8 +51,8 @@ BOUNDING_FIRST: Stage = (
     by_lowest_cone,
     by_early_curves,
     by_early_squares,
-    early(by_branch_and_bound),
-    early(_by_substitution),
+    early(by_branch_and_bound, reluctance=0.8),
+    early(_by_substitution, reluctance=5),
 )
 BOUNDING_FURTHER: Stage = (
     by_higher_cones,

@@ -20,7 +20,7 @@ from .goal import Goal
 from .strategy import Attempt, Bounded, Finding, Ladder, Strategy
 
 if TYPE_CHECKING:
-    from ..boxes.tree import Tree
+    from ..boxes.tree import Node, Tree
 
 _NAME = "branch and bound"
 # Cones with many blocks take some times their forecasts, and trees do not. Hence these low reluctances.
@@ -95,7 +95,7 @@ def _search(enclosure: Enclosure, budget: int, extra_seconds: float) -> Work[Fin
 def _grow(enclosure: Enclosure, tree: Tree, extra_seconds: float) -> Work[Finding | None]:
     from ..boxes.tree import Ceiling
 
-    session, objective, used, on_points = enclosure.session, enclosure.objective, 0.0, [0.0]
+    session, objective, used, on_points = enclosure.session, enclosure.objective, 0.0, 0.0
     while True:
         before = tree.ceiling and tree.ceiling.level
         if (aim := enclosure.aim(before)) is not None and aim != before:
@@ -111,23 +111,23 @@ def _grow(enclosure: Enclosure, tree: Tree, extra_seconds: float) -> Work[Findin
         if tree.is_redundant() or (tree.is_bottomless() and tree.leaves > _MOST_BOTTOMLESS_LEAVES):
             return None
         yield seconds * (1 + tree.is_bottomless() * tree.leaves / _BOTTOMLESS_DOUBT)
-        yield from _descents(enclosure, tree, used, on_points)
+        for node in tree.fresh:
+            if on_points <= used * (_LIKELY_POINTS_SHARE if node.seems_to_beat(tree.ceiling) else _POINTS_SHARE):
+                on_points += yield from _descent(enclosure, node)
         if not tree.is_done():
             enclosure.save(_progress(enclosure, tree), lambda: _passing(tree, enclosure), tree.proof_seconds(),
                            urgent=enclosure.best_level() is None)
 
 
-def _descents(enclosure: Enclosure, tree: Tree, used: float, on_points: list[float]) -> Work[None]:
-    for node in tree.fresh:
-        assert node.guess
-        if on_points[0] <= used * (_LIKELY_POINTS_SHARE if node.seems_to_beat(tree.ceiling) else _POINTS_SHARE):
-            box = [(as_float(low), as_float(high)) for low, high in node.box.intervals]
-            before = enclosure.ceiling()
-            for seconds in enclosure.minima.descend(node.guess.point, box):
-                on_points[0] += seconds
-                yield seconds
-            if enclosure.ceiling() != before:
-                enclosure.session.report(enclosure.result())
+def _descent(enclosure: Enclosure, node: Node) -> Work[float]:
+    """Look for a better witness in the box, from its relaxation's point. Returns the sum of the forecasts."""
+    box, before, used = [(as_float(low), as_float(high)) for low, high in node.box.intervals], enclosure.ceiling(), 0.0
+    for seconds in enclosure.minima.descend(node.guess and node.guess.point, box):
+        used += seconds
+        yield seconds
+    if enclosure.ceiling() != before:
+        enclosure.session.report(enclosure.result())
+    return used
 
 
 def _reached(tree: Tree, enclosure: Enclosure) -> Finding | None:

@@ -6,11 +6,11 @@ from ..core.work import Work
 from .enclosure import Enclosure
 from .strategy import Finding, Ladder, Strategy
 
-_RELUCTANCE, _DELAY = 0.8, 0.15  # a small first cone is done before anything else is tried
+_DELAY = 0.15  # a small first cone is done before anything else is tried
 _FINEST = fmpq(1, 10**12)  # under this tolerance a cone is slow for its precision, and floats would be slower
 
 
-def early(strategy: Strategy[Enclosure]) -> Strategy[Enclosure]:
+def early(strategy: Strategy[Enclosure], reluctance: float) -> Strategy[Enclosure]:
     """Its very first attempt, until the first cone is done. In one variable the first stage needs no help."""
     def work(enclosure: Enclosure, own: Work[Finding | None]) -> Work[Finding | None]:
         try:
@@ -27,7 +27,7 @@ def early(strategy: Strategy[Enclosure]) -> Strategy[Enclosure]:
         if attempt is None or enclosure.t.is_constant() or len(enclosure.explorer.variables) < 2:
             return []
         enclosure.begun[strategy] = attempt
-        return [Ladder(_RELUCTANCE, [attempt._replace(work=work(enclosure, attempt.work))], _DELAY)]
+        return [Ladder(reluctance, [attempt._replace(work=work(enclosure, attempt.work))], _DELAY)]
 
     return ladders
 

@@ -98,9 +98,9 @@ class Enclosure:
 
         return Minima(self.problem)
 
-    def grudges(self, used: float, seconds: float) -> bool:
-        """Whether an extra way to close the gap has had its seconds: a cone's optimum is an answer already."""
-        return self.is_plain and self.is_settled and not self.options.timeout and used > seconds
+    def grudges(self, used: float, share: float) -> bool:
+        """Whether an extra way to close the gap has had its share: a cone's optimum is an answer already."""
+        return self.is_plain and self.is_settled and not self.options.timeout and used > share
 
     def first_search(self) -> Work[None]:
         """Have `minima` look for witnesses, unless it has."""
