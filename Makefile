@@ -4,6 +4,8 @@ BIN := .venv/bin
 .PHONY: demo test lint fuzz bench sets sizes
 
 demo: .venv/installed
+	$(BIN)/wsoscert prove samples/nesbitt.txt -o cert.json
+	$(BIN)/wsoscert verify cert.json --problem samples/nesbitt.txt
 	$(BIN)/wsoscert bound samples/disk.txt -o cert.json
 	$(BIN)/wsoscert verify cert.json --problem samples/disk.txt
 

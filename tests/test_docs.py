@@ -67,6 +67,12 @@ def test_shell_sessions(page):
             assert re.fullmatch(pattern, " ".join(words(shell(command).stdout))), command
 
 
+@pytest.mark.skipif(not shutil.which("coqc"), reason="Coq is not installed")
+def test_coq_accepts_the_olympiad_problem():
+    script = "wsoscert prove samples/imo-2001.txt && wsoscert export cert.json --to coq -o imo.v && coqc imo.v"
+    assert shell(script).returncode == 0
+
+
 def test_the_script_for_ci():
     (script,) = blocks(ROOT / "docs/ci.md", "sh")
     assert shell(script).returncode == 0
