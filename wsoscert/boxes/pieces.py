@@ -6,12 +6,15 @@ from functools import partial
 from ..check.polynomial import ONE, Poly
 from ..check.statement import Choice, Constraint
 from ..core.argument import Argument, cases, contradiction
+from ..core.formulas import atoms
 from ..core.polynomials import UNIT
 from .box import Box, Closed, Proof, unwound
 from .intervals import is_finite
 from .limits import Limit
-from .propagation import propagate
+from .propagation import follow_rows, propagate
 from .termwise import crossing
+
+_VISITS, _MOST_TERMS = 20, 60  # an alternative is followed only through a few short rows, as there may be many
 
 
 def sign_by_pairs(box: Box) -> None:
@@ -34,8 +37,9 @@ def _by_sum(below: Limit, *facts: Constraint) -> Argument:
 def limit_by_alternatives(box: Box) -> None:
     """Close each open end that every alternative of a choice closes. Raises Closed."""
     for choice in box.choices:
-        ends = [(v, side) for v in range(box.model.width) for side in (0, 1) if not is_finite(box.intervals[v][side])]
-        if not ends or choice not in box.choices:
+        variables = sorted({v for g, _ in atoms([choice]) for v in g.variables()})
+        ends = [(v, side) for v in variables for side in (0, 1) if not is_finite(box.intervals[v][side])]
+        if not ends:
             continue
         trials = [_tried(box, choice, place) for place in range(len(choice.alternatives))]
         for v, side in ends:
@@ -43,14 +47,14 @@ def limit_by_alternatives(box: Box) -> None:
             if values and all(map(is_finite, values)):
                 limit = Limit(box.model.forms[v], max(values) if side else min(values), is_upper=bool(side))
                 box.deduce(v, limit, partial(_in_each, choice, trials, v, limit))
-        propagate(box)
+    propagate(box)
 
 
 def _tried(box: Box, choice: Choice, place: int) -> tuple[Box, Proof | None]:
     trial = box.child()
     try:
         trial.take(choice, place)
-        propagate(trial)
+        follow_rows(trial, _VISITS, _MOST_TERMS)
     except Closed as closed:
         return trial, closed.proof
     return trial, None

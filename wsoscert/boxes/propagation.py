@@ -29,10 +29,18 @@ def propagate(box: Box) -> None:
     """Raises Closed."""
     visits = _VISITS + _VISITS_PER_ROW * len(box.waiting)
     while True:
-        while box.waiting and (visits := visits - 1) > 0:
-            _use(box, box.waiting.pop(next(iter(box.waiting))))
+        visits = follow_rows(box, visits)
         if not any([_resolve(box, choice) for choice in box.choices]):  # noqa: C419 (each must be tried)
             return
+
+
+def follow_rows(box: Box, visits: int, most_terms: float = float("inf")) -> int:
+    """Use the waiting rows in turn, and return how many visits are left. Raises Closed."""
+    while box.waiting and visits > 0:
+        if len((row := box.waiting.pop(next(iter(box.waiting)))).polynomial.terms) <= most_terms:
+            visits -= 1
+            _use(box, row)
+    return visits
 
 
 def _highs(box: Box, row: Row) -> list[tuple[Monomial, fmpq, Interval]]:

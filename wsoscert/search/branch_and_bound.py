@@ -53,6 +53,8 @@ def by_boxes_in_a_ball(strategies: Sequence[Strategy[Goal]]) -> Strategy[Enclosu
     def work(enclosure: Enclosure) -> Work[Finding | None]:
         if (aim := enclosure.aim()) is None or not is_small(enclosure.case, enclosure.objective):
             return None
+        if enclosure.is_plain and enclosure.explorer.escapes and enclosure.lower() is None:  # it may have no bound
+            return None
         from ..boxes.model import Model
         from ..boxes.tree import Ceiling, Tree
 
