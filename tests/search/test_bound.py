@@ -124,3 +124,10 @@ def test_a_loose_sparse_bound_falls_back_to_the_dense_cone():
     n = 9  # an odd cycle cannot be cut whole
     text = " + ".join(f"x{i}*x{(i + 1) % n}" for i in range(n)) + "".join(f"; x{i}^2 = 1" for i in range(n))
     assert_encloses(wsoscert.bound(text), 2 - n)
+
+
+def test_a_kept_bound_of_another_degree_is_not_called_the_best_of_its_own():
+    text = "x*y + y*z + x*z; x^2 = 1; y^2 = 1; z^2 = 1"
+    kept = wsoscert.bound(text, degree=4, tol="1/4")
+    result = wsoscert.bound(text, degree=2, start=kept.certificate)
+    assert result.bound == kept.bound > Fraction(-3, 2) and not result.best_at_degree

@@ -22,7 +22,7 @@ from ..check.polynomial import ZERO, Poly
 from ..check.statement import Constraint, Problem
 from ..cone.cone import Cone
 from ..cone.plan import box_pairs, enclosed_variables
-from ..core.argument import Argument
+from ..core.argument import Argument, Leaf
 from ..core.case import Case
 from ..core.errors import TooLarge
 from ..core.formulas import is_plain
@@ -85,6 +85,7 @@ class Enclosure:
         self._offered: object = None  # the explorer's best point, when it was last looked at
         self._checked: tuple[Point, Witness | None] | None = None
         self._final: tuple[Result, fmpq | None] | None = None  # with a proved ceiling for its cone
+        self._is_own_cone = False  # whether that cone is the one of the result's degree
         self._passing: Result | None = None  # saved on the way, in case the run is stopped
         self._next_save = 1.5
         session.report(self.result())
@@ -253,11 +254,14 @@ class Enclosure:
                 self._converged(*self._final) and c < lower + self.tolerance(c) / 100 and upper is not None)):
             if upper is not None and upper >= lower and not self._converged(*self._final):
                 self._final = self._final[0], upper  # as good as this cone's optimum, too
+                dual = argument.identity.dual if isinstance(argument, Leaf) else None
+                self._is_own_cone = (self._final[0].cases, self._final[0].degree) == (1, dual and dual.degree)
         else:
             try:
                 self._final = self.sealed("bounded", c, argument, self.options.dual_only), upper
             except InvalidProof:
                 return
+            self._is_own_cone = self.is_plain and self.options.method != "exact"
         self.is_settled |= upper is not None and upper - c <= self.options.tolerance(c)
         self.session.report(self.result())
 
@@ -313,12 +317,12 @@ class Enclosure:
             obstacle = f" ({self.session.obstacle})" if self.session.obstacle else ""
             return Result("undecided", witness=witness, goal=self.problem.goal, statement=self._statement,
                           message=_NO_BOUND + obstacle)
-        result, upper = best = max(candidates, key=lambda pair: self.level(pair[0]))
-        if self._converged(*candidates[0]) and (self._converged(candidates[0][0], None) or best[0].cases == 1):
+        result, upper = max(candidates, key=lambda pair: self.level(pair[0]))
+        if self._converged(*candidates[0]) and (self._converged(candidates[0][0], None) or not self.may_split):
             result, upper = candidates[0]
         level, tight = self.level(result), self._converged(result, None)
         gap, tolerance = self._gap(result, upper), self.options.tolerance(level)
-        is_best = upper is not None and upper - level <= tolerance and self.is_plain and self.options.method != "exact"
+        is_best = upper is not None and upper - level <= tolerance and self._is_own_cone
         result = replace(result, witness=witness, iterations=self.session.iterations, tight=tight,
                          best_at_degree=is_best or None,
                          gap=None if gap is None else fraction(max(gap, min(round_up(gap), tolerance))
