@@ -21,7 +21,7 @@ from wsoscert.formats.problems import read_problem
 
 PROBLEMS = Path(__file__).with_name("problems")
 SECTIONS = ("start", "classic", "dense", "chebyshev", "chain", "precision")
-PROVER_LIMIT, CSDP_LIMIT, OWN_LIMIT = 10, 120, 300  # seconds
+PROVER_LIMIT, CSDP_LIMIT, OWN_LIMIT = 10, 30, 300  # seconds
 Case = tuple[str, str, list[str]]  # name, problem text, flags
 
 

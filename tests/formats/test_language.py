@@ -21,6 +21,7 @@ NESBITT = "prove a/(b + c) + b/(c + a) + c/(a + b) >= 3/2; a > 0; b > 0; c > 0"
     ("for all positive real numbers a, b, c, prove a/(b+c) + b/(c+a) + c/(a+b) ≥ 1.5", NESBITT),
     (r"prove that $\sqrt{ab} \le \frac{a+b}{2}$ for all $a, b \geq 0$.", "prove (a*b)^(1/2) <= a/2 + b/2; a>=0; b>=0"),
     (r"min \left| x_{1} \right| \cdot \left(\alpha^{2} + \sqrt[3]{x_1}\right)", "min abs(x_1)*(α^2 + cbrt(x_1))"),
+    ("prove x > sqrt and log = 0", "prove (x > sqrt) and (log = 0)"),
     ("min Sqrt[2] x + Abs[x] + Max[1,2] + Min[x, y]", "min sqrt(2)*x + |x| + 2 + min(x, y)"),
     ("prove ∀ x y : ℝ, 0 < x → 0 < y → Real.sqrt x ^ 2 ≠ y⁻¹", "prove 0 < x implies (0 < y implies sqrt(x)^2 != 1/y)"),
     ("min √x + √(x + 1)/2 + ∛y + math.sqrt(y)", "min x^0.5 + (x + 1)^(1/2)/2 + cbrt(y) + sqrt(y)"),

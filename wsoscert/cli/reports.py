@@ -82,7 +82,7 @@ def _statement(result: Result) -> str:
     if not result.certificate:  # the text is the problem's, which leaves them unsaid
         conditions += [f"where {condition}" for condition in result.conditions or ()]
     rest = [line for line in lines if line not in conditions]
-    return "\n".join(map(_shortened, ["\n".join(rest), *conditions]))
+    return "\n".join(map(_shortened, ["\n".join(rest), *dict.fromkeys(conditions)]))
 
 
 def _assignments(values: Mapping[str, str]) -> str:

@@ -118,7 +118,8 @@ def _word(source: Source, tokens: list[Token], i: int, listed: set[str], operand
         is_call = word in _CALLS if token.text[0].isupper() else word in ("sqrt", "cbrt", "abs")
         return _call(token) if is_call and token.text not in listed else [token], 1
     if word in FUNCTIONS or word in OTHER_FUNCTIONS:
-        if not _is_call(tokens, i):
+        ends_operand = after.text in (*CONNECTIVES, "then", "else") and after.text not in listed | operands
+        if ends_operand or not _is_call(tokens, i):
             return [token], 1
         if token.text in listed:
             raise error_at(source, token.start, f"ambiguous: {quoted(token.text)} is a variable and a function; "
